@@ -1,0 +1,43 @@
+package queue
+
+// A Visit is one customer's attempt at one station. A time that the visit never
+// reached is NaN.
+type Visit struct {
+	// Replication and Customer count from 1, customers in order of arrival. The
+	// copies of a forked customer share its number.
+	Replication, Customer int
+	Class, Station        string
+	// Counted is false in the warm-up and after the run.
+	Counted bool
+	// Start is when service first began, and End when it ended. Leave is later
+	// than End if the customer was blocked.
+	Arrive, Start, End, Leave float64
+	// Wait and Service are the total times in the queue and with a server.
+	Wait, Service float64
+	Outcome       Outcome
+}
+
+// An Outcome is how a visit ended.
+type Outcome int
+
+// The outcomes.
+const (
+	Served Outcome = iota
+	Abandoned
+	Lost
+	Balked
+)
+
+// String returns "served", "abandoned", "lost" or "balked".
+func (o Outcome) String() string {
+	switch o {
+	case Abandoned:
+		return "abandoned"
+	case Lost:
+		return "lost"
+	case Balked:
+		return "balked"
+	default:
+		return "served"
+	}
+}
