@@ -3,6 +3,8 @@ package rng
 import (
 	"cmp"
 	"math"
+
+	"github.com/queueopt/queueopt/internal/special"
 )
 
 // maxCV bounds a coefficient of variation. Beyond it, the mean rests on draws too
@@ -26,24 +28,10 @@ type HyperExponential struct{ Mean, CV float64 }
 
 // Quantile implements [Distribution].
 func (d HyperExponential) Quantile(p float64) float64 {
-	c2 := d.CV * d.CV
-	fast := (1 + math.Sqrt((c2-1)/(c2+1))) / 2
-	slow := 1 / (2 * (c2 + 1) * fast)
-	// The logarithm of the tail is convex, so Newton's method climbs to the root.
-	x := 0.0
-	for range 100 {
-		a, b := fast*math.Exp(-2*fast*x), slow*math.Exp(-2*slow*x)
-		logTail := math.Log(a + b)
-		if p < 0.5 {
-			logTail = math.Log1p(fast*math.Expm1(-2*fast*x) + slow*math.Expm1(-2*slow*x))
-		}
-		step := (logTail - math.Log1p(-p)) * (a + b) / (2 * (fast*a + slow*b))
-		x += step
-		if !(step > 1e-14*x) || math.IsInf(x, 1) {
-			break
-		}
+	if !(p > 0 && p < 1) {
+		return Exponential{d.Mean}.Quantile(p) // the ends are the same
 	}
-	return x * d.Mean
+	return special.NewHyperExponential(d.CV).Quantile(p, 1-p) * d.Mean
 }
 
 // Moments implements [Distribution].

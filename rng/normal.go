@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/queueopt/queueopt/internal/special"
 )
 
 // Normal is the normal distribution conditioned on being positive. Mean and SD
@@ -34,8 +36,8 @@ func (d Normal) Moments() (mean, variance float64) {
 	if cut > 40 {
 		return d.Mean, d.SD * d.SD
 	}
-	hazard := distuv.UnitNormal.Prob(cut) / distuv.UnitNormal.CDF(cut)
-	return d.Mean + d.SD*hazard, d.SD * d.SD * (1 - hazard*(cut+hazard))
+	mean, variance = special.NewCutNormal(cut).Moments()
+	return mean * d.SD, variance * d.SD * d.SD
 }
 
 func (d Normal) validate() error {

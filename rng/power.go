@@ -3,6 +3,8 @@ package rng
 import (
 	"cmp"
 	"math"
+
+	"github.com/queueopt/queueopt/internal/special"
 )
 
 // minWeibullShape gives a coefficient of variation of about 430; see maxCV.
@@ -19,8 +21,7 @@ func (d Weibull) Quantile(p float64) float64 {
 
 // Moments implements [Distribution].
 func (d Weibull) Moments() (mean, variance float64) {
-	cv2 := math.Gamma(1+2/d.Shape)/square(math.Gamma(1+1/d.Shape)) - 1
-	return d.Mean, d.Mean * d.Mean * max(0, cv2)
+	return d.Mean, d.Mean * d.Mean * special.NewWeibull(d.Shape).Variance()
 }
 
 func (d Weibull) validate() error {
