@@ -63,7 +63,11 @@ func (g Gamma) logTails(t float64) (logP, logQ, logDensity float64) {
 	logLead := float64(a*t) - x - g.logFactorial
 	logDensity = logLead + g.logShape
 	if x < a+2 {
-		logP = logLead + Log1p(lowerSeries(a, x))
+		if a < 1 {
+			logP = float64(a*t) - g.logFactorial + Log1p(alternatingSeries(a, x))
+		} else {
+			logP = logLead + Log1p(lowerSeries(a, x))
+		}
 		return logP, Log(max(-Expm1(logP), 0x1p-1022)), logDensity
 	}
 	logQ = logDensity + Log(upperFraction(a, x))
@@ -78,6 +82,17 @@ func lowerSeries(a, x float64) float64 {
 		term = float64(term * (x / a))
 	}
 	return sum
+}
+
+// alternatingSeries sums a(-x)ⁿ/(n!(a+n)) from n = 1. Being in proportion to a, it
+// keeps the digits of the small upper tail of a small shape.
+func alternatingSeries(a, x float64) float64 {
+	sum, power := 0.0, 1.0
+	for n := 1.0; math.Abs(power) > 0x1p-54*math.Abs(sum); n++ {
+		power *= -x / n
+		sum += power / (a + n)
+	}
+	return float64(a * sum)
 }
 
 // upperFraction is Legendre's continued fraction for Γ(a, x)·eˣ/xᵃ, summed as the

@@ -41,32 +41,32 @@ func NormalQuantile(p, q float64) float64 {
 // A CutNormal is the normal distribution with variance 1 and a mean that is not
 // negative, conditioned on being positive.
 type CutNormal struct {
-	mean float64
-	lost float64 // the chance of a negative value before the cut
+	mean    float64
+	lost    float64 // the chance of a negative value before the cut
+	density float64 // at zero, after the cut
 }
 
 // NewCutNormal returns the distribution whose mean before the cut is given.
 func NewCutNormal(mean float64) CutNormal {
-	switch {
-	case mean > 37:
-		return CutNormal{mean, 0}
-	case mean < 1e-17:
-		return CutNormal{mean, 0.5}
+	if mean > 37 {
+		return CutNormal{mean: mean}
 	}
-	_, logTail, _ := NewGamma(0.5).logTails(Log(mean * mean / 2))
-	return CutNormal{mean, float64(Exp(logTail) / 2)}
+	_, logTail, _ := NewGamma(0.5).logTails(Log(max(mean*mean/2, 1e-40)))
+	lost := float64(Exp(logTail) / 2)
+	return CutNormal{mean, lost, Exp(-mean*mean/2) / (math.Sqrt2 * math.SqrtPi * (1 - lost))}
 }
 
 // Quantile is the quantile function.
 func (n CutNormal) Quantile(p, q float64) float64 {
+	// Just above the cut, adding to the mean would cancel every digit.
+	if h := p / n.density; h*(1+n.mean) < 1e-4 {
+		series := Polynomial{0, 1, float64(-n.mean / 2), (float64(2*n.mean*n.mean) + 1) / 6}
+		return series.At(h)
+	}
 	return max(0, n.mean+NormalQuantile(n.lost+float64(p*(1-n.lost)), float64(q*(1-n.lost))))
 }
 
 // Moments returns the mean and the variance after the cut.
 func (n CutNormal) Moments() (mean, variance float64) {
-	if n.lost == 0 {
-		return n.mean, 1
-	}
-	hazard := Exp(-n.mean*n.mean/2) / (math.Sqrt2 * math.SqrtPi * (1 - n.lost))
-	return n.mean + hazard, 1 - float64(hazard*(n.mean+hazard))
+	return n.mean + n.density, 1 - float64(n.density*(n.mean+n.density))
 }
