@@ -46,8 +46,7 @@ func findDelimiter(text string, known func(string) bool) byte {
 			return delimiter
 		}
 		if usualWidth(g, 0) < 2 {
-			// Later columns may be empty in most rows.
-			if header := findHeader(g, known); header >= 0 && g.width(header) > 1 && endsIn(text, g, delimiter) {
+			if endsIn(text, g, delimiter) { // the later columns are mostly empty
 				return delimiter
 			}
 			continue
@@ -60,20 +59,13 @@ func findDelimiter(text string, known func(string) bool) byte {
 			fallback = delimiter
 		}
 	}
-	if fallback == noDelimiter {
-		for _, delimiter := range []byte("\t;,") {
-			if g := newGrid(); split(g, text, delimiter, sampleRows) == nil && endsIn(text, g, delimiter) {
-				return delimiter
-			}
-		}
-	}
 	return fallback
 }
 
-// endsIn reports whether about as many lines end in the delimiter as g has rows.
+// endsIn reports whether most of g's rows end in the delimiter.
 func endsIn(text string, g *grid, delimiter byte) bool {
 	d := string(rune(delimiter))
-	return 2*(strings.Count(text, d+"\n")+strings.Count(text, d+"\r")) >= g.len()
+	return 2*(strings.Count(text, d+"\n")+strings.Count(text, d+"\r")) > g.len()
 }
 
 // oneColumn reports whether the commas of a text are inside the values of its

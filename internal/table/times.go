@@ -242,4 +242,3 @@ func (t *Table) isLate(column int) bool {
 	}
 	return false
 }
-

@@ -1,0 +1,68 @@
+package table
+
+import (
+	"archive/zip"
+	"bytes"
+	"fmt"
+	"maps"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+const cleanSheet = `<row r="1"><c r="A1" t="inlineStr"><is><t>A title</t></is></c></row>
+<row r="3"><c t="str"><v>name</v></c><c t="s"><v>0</v></c><c r="D3" t="s"><v>1</v></c></row>
+<row><c t="str"><v>Zoë</v></c><c><v>10.5</v></c><c r="D4" s="2"><v>3.4722222222222222E-5</v></c></row>
+<row><c r="B5"><f>600*2</f><v>1200</v></c><c r="D5" s="3"><v>4.25</v></c></row>
+<row><c r="B6"><v>3700.25</v></c><c r="C6" s="1"><v>45364.9583333333</v></c><c s="2"><v>0.00104166666666667</v></c></row>`
+
+// workbook packs sheets, in the order of their names, with fixed strings and styles.
+func workbook(t testing.TB, sheets map[string]string) []byte {
+	parts := map[string]string{
+		"xl/sharedStrings.xml": `<sst><si><r><t>arr</t></r><r><t>ived</t></r><rPh><t>x</t></rPh></si><si><t>service</t></si></sst>`,
+		"xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[h]:mm:ss"/><numFmt numFmtId="165" formatCode='0.0 "seconds"'/></numFmts>
+<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`,
+	}
+	var list, relations string
+	for i, name := range slices.Sorted(maps.Keys(sheets)) {
+		list += fmt.Sprintf(`<sheet name=%q r:id="r%d"/>`, name, i)
+		relations += fmt.Sprintf(`<Relationship Id="r%d" Type="x/worksheet" Target="worksheets/%d.xml"/>`, i, i)
+		parts[fmt.Sprintf("xl/worksheets/%d.xml", i)] = "<worksheet><sheetData>" + sheets[name] + "</sheetData></worksheet>"
+	}
+	parts["xl/workbook.xml"] = "<workbook><sheets>" + list + "</sheets></workbook>"
+	parts["xl/_rels/workbook.xml.rels"] = "<Relationships>" + relations + "</Relationships>"
+	var packed bytes.Buffer
+	archive := zip.NewWriter(&packed)
+	for _, name := range slices.Sorted(maps.Keys(parts)) {
+		w, err := archive.Create(name)
+		require.NoError(t, err)
+		_, _ = w.Write([]byte(parts[name]))
+	}
+	require.NoError(t, archive.Close())
+	return packed.Bytes()
+}
+
+func TestWorkbook(t *testing.T) {
+	book := string(workbook(t, map[string]string{"cover": `<row><c t="str"><v>Monthly report</v></c></row>`, "log": cleanSheet}))
+	table := read(t, book, Options{})
+	requireClean(t, table)
+	assert.Equal(t, "2024-03-13 23:00:00", table.Cell(2, 2))
+	assert.Equal(t, 6, table.Line(2))
+	assert.Contains(t, table.Warnings[0], `only the sheet "log" was read`)
+
+	assert.Empty(t, read(t, book, Options{Sheet: "LOG"}).Warnings)
+	_, err := Read(bytes.NewReader([]byte(book)), Options{Sheet: "logs"})
+	assert.ErrorContains(t, err, `did you mean "log"`)
+}
+
+func TestWorkbookPastTheLimitIsRefusedUnopened(t *testing.T) {
+	var packed bytes.Buffer
+	archive := zip.NewWriter(&packed)
+	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: 2 << 30})
+	require.NoError(t, err)
+	require.NoError(t, archive.Close())
+	_, err = Read(&packed, Options{})
+	assert.ErrorContains(t, err, "unpacks to more than the limit")
+}
