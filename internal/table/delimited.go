@@ -52,7 +52,7 @@ func findDelimiter(text string, known func(string) bool) byte {
 			continue
 		}
 		header := findHeader(g, known)
-		if header >= 0 && g.width(header) > 1 {
+		if header >= 0 && g.width(header) > 1 && !aboveLoneName(g, header) {
 			return delimiter
 		}
 		if fallback == noDelimiter && (delimiter != ',' || !oneColumn(text, header >= 0)) {
@@ -60,6 +60,16 @@ func findDelimiter(text string, known func(string) bool) byte {
 		}
 	}
 	return fallback
+}
+
+// aboveLoneName reports whether a row is a title above the header of one column.
+func aboveLoneName(g *grid, row int) bool {
+	for row++; row < g.len() && isWord(g.at(row, 0)) && !cell.IsValue(g.at(row, 1)); row++ {
+		if g.width(row) == 1 {
+			return true
+		}
+	}
+	return false
 }
 
 // endsIn reports whether most of g's rows end in the delimiter.
