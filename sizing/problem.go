@@ -1,0 +1,151 @@
+// Package sizing finds the cheapest design of a queueing network that keeps
+// its promises. Give [Tune] a [Problem]: a function from a design to a
+// network, a cost, and limits on metrics.
+//
+// The package joins queue, which simulates, to optimize, which sees a black
+// box. It adds only what is true of any network: a station needs more capacity
+// than work, which gives a starting point; a busier design needs a longer
+// warm-up; and a short run can hide a queue that grows without end.
+package sizing
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/optimize"
+	"github.com/queueopt/queueopt/queue"
+)
+
+// A Problem is a network to size. Most need only Variables, Network, Run, Cost
+// and Limits. Metrics, Objective and Constraints are the general form, and the
+// two forms may be mixed.
+type Problem struct {
+	Variables []optimize.Variable
+	// Today is the present design, or nil. The search starts there, and the
+	// result reports it beside the answer. A NaN marks a variable that has no
+	// present value; the design is then not reported.
+	Today []float64
+	// Network builds the network of design x. Only its numbers may depend on x,
+	// not its stations, classes or sources. An error rules that design out. It
+	// must be safe for concurrent use.
+	Network func(x []float64) (queue.Network, error)
+	Run     queue.Run
+
+	// Cost is an objective that depends on the design alone.
+	Cost func(x []float64) float64
+	// Limits are the promises. In the result they follow the Constraints.
+	Limits []Limit
+
+	// Metrics are what Objective and Constraints get in place of means, in this
+	// order. A result's Means hold them too, followed by the Limits' metrics.
+	Metrics     []queue.Metric
+	Objective   optimize.Function
+	Maximize    bool
+	Constraints []optimize.Constraint
+}
+
+// A Limit promises that Metric is at most Value, or with AtLeast at least Value.
+type Limit struct {
+	Metric  queue.Metric
+	Value   float64
+	AtLeast bool
+}
+
+// String returns the limit as a scenario would write it.
+func (l Limit) String() string {
+	relation := "<="
+	if l.AtLeast {
+		relation = ">="
+	}
+	return fmt.Sprintf("%v %s %g", l.Metric, relation, l.Value)
+}
+
+// Settings control a run. The zero value is ready to use.
+type Settings struct {
+	optimize.Settings
+	// Workers is the number of goroutines that simulate. Zero is one a core.
+	// The result does not depend on it.
+	Workers int
+}
+
+// general checks p and returns a copy with Cost and Limits in the general form.
+func (p Problem) general() (Problem, error) {
+	if err := p.validate(); err != nil {
+		return p, fmt.Errorf("sizing: %w", err)
+	}
+	if p.Cost != nil {
+		p.Objective = optimize.Exact(p.Cost)
+	}
+	p.Metrics, p.Constraints = slices.Clone(p.Metrics), slices.Clone(p.Constraints)
+	for _, limit := range p.Limits {
+		p.Constraints = append(p.Constraints, optimize.Constraint{
+			Name: limit.String(), Function: optimize.Mean(len(p.Metrics)), Limit: limit.Value, AtLeast: limit.AtLeast,
+		})
+		p.Metrics = append(p.Metrics, limit.Metric)
+	}
+	p.Cost, p.Limits = nil, nil
+	return p, nil
+}
+
+func (p Problem) validate() error {
+	switch {
+	case p.Network == nil:
+		return errors.New("the problem has no Network function")
+	case len(p.Variables) == 0:
+		return errors.New("the problem has no Variables")
+	case (p.Cost == nil) == (p.Objective.Value == nil):
+		return errors.New("set exactly one of Cost and Objective")
+	case p.Today != nil && len(p.Today) != len(p.Variables):
+		return fmt.Errorf("there are %d values in Today for %d variables", len(p.Today), len(p.Variables))
+	}
+	for i, v := range p.Variables {
+		if lo, hi := span(v); !(lo <= hi) || math.IsInf(hi-lo, 0) || math.IsNaN(hi-lo) {
+			return fmt.Errorf("variable %d (%q) needs a finite range with a value in it, not %g to %g", i, v.Name, v.Min, v.Max)
+		}
+	}
+	for i, c := range p.Constraints {
+		if c.Function.Value == nil {
+			return fmt.Errorf("constraint %d (%q) has no Function", i, c.Name)
+		}
+	}
+	return nil
+}
+
+// span returns the least and the greatest value that v can take.
+func span(v optimize.Variable) (lo, hi float64) {
+	if v.Integer {
+		return math.Ceil(v.Min), math.Floor(v.Max)
+	}
+	return v.Min, v.Max
+}
+
+// within returns the value of v that is nearest to x, rounding a half up.
+func within(v optimize.Variable, x float64) float64 {
+	if v.Integer {
+		x = math.Floor(x + 0.5)
+	}
+	lo, hi := span(v)
+	return min(max(x, lo), hi)
+}
+
+// at returns the design that lies a share of the way along every range.
+func (p Problem) at(share float64) []float64 {
+	x := make([]float64, len(p.Variables))
+	for i, v := range p.Variables {
+		x[i] = within(v, v.Min+share*(v.Max-v.Min))
+	}
+	return x
+}
+
+// fromToday returns x with today's values in place, where there are any.
+func (p Problem) fromToday(x []float64) []float64 {
+	x = slices.Clone(x)
+	for i, value := range p.Today {
+		if !math.IsNaN(value) {
+			x[i] = within(p.Variables[i], value)
+		}
+	}
+	return x
+}
