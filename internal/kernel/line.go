@@ -43,6 +43,10 @@ type Server struct {
 	QueueArea, BusyArea, Departed Vector
 	// Sums over counted customers whose true mean is zero: control variates.
 	Luck, LuckByWait, GapLuckByStay Vector
+
+	// SkipWindow leaves the sums over the window as they are. SkipLuck does so for
+	// the control variates, and leaves the Block's GapLuck unread.
+	SkipWindow, SkipLuck bool
 }
 
 // A Block is a run of customers passing one Server, one Vector a customer.
@@ -69,17 +73,21 @@ func servePortable(s *Server, b *Block) {
 			b.Start[n][l], b.Depart[n][l] = start, free
 
 			wait := start - arrive
-			s.GapLuckByStay[l] += float64(b.GapLuck[n][l] * stay)
+			if !s.SkipLuck {
+				luck := float64((draw - s.UnitMean[l]) * counted)
+				s.Luck[l] += luck
+				s.LuckByWait[l] += float64(luck * wait)
+				s.GapLuckByStay[l] += float64(b.GapLuck[n][l] * stay)
+			}
 			stay = free - arrive
 			s.Wait[l] += float64(wait * counted)
 			s.Sojourn[l] += float64(stay * counted)
 			if wait > 0 {
 				s.Waited[l] += counted
 			}
-			luck := float64((draw - s.UnitMean[l]) * counted)
-			s.Luck[l] += luck
-			s.LuckByWait[l] += float64(luck * wait)
-
+			if s.SkipWindow {
+				continue
+			}
 			started := min(max(start, from), to)
 			s.QueueArea[l] += started - min(max(arrive, from), to)
 			s.BusyArea[l] += min(max(free, from), to) - started
