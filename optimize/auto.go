@@ -1,0 +1,14 @@
+package optimize
+
+import "context"
+
+// Auto is the default method. It needs no settings.
+type Auto struct {
+	// RandomStart starts at a uniform point of the ranges.
+	RandomStart bool
+}
+
+// Search implements [Method].
+func (a *Auto) Search(ctx context.Context, run *Run) error {
+	return (&MGS{RandomStart: a.RandomStart}).Search(ctx, run)
+}
