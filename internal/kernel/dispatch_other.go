@@ -1,14 +1,41 @@
+//go:build !amd64 || purego
+
 package kernel
 
-func runUniforms(dst []float64, k *Key, first uint64, visit uint32) {
+const widest = portable
+
+func (level) runUniforms(dst []float64, k *Key, first uint64, visit uint32) {
 	runUniformsPortable(dst, k, first, visit)
 }
 
-func laneUniforms(dst []Vector, k *[Lanes]Key, first uint64, visit uint32) {
+func (level) laneUniforms(dst []Vector, k *[Lanes]Key, first uint64, visit uint32) {
 	laneUniformsPortable(dst, k, first, visit)
 }
 
-func exponential(u []float64)           { exponentialPortable(u) }
-func interval(v *Interval, u []float64) { intervalPortable(v, u) }
-func triangle(t *Triangle, u []float64) { trianglePortable(t, u) }
-func table(t *Table, u []float64) bool  { return tablePortable(t, u) }
+func (level) exponential(u []float64) {
+	exponentialPortable(u)
+}
+
+func (level) interval(v *Interval, u []float64) {
+	intervalPortable(v, u)
+}
+
+func (level) triangle(t *Triangle, u []float64) {
+	trianglePortable(t, u)
+}
+
+func (level) table(t *Table, u []float64) bool {
+	return tablePortable(t, u)
+}
+
+func (level) arrive(s *Source, gaps, times []Vector) {
+	arrivePortable(s, gaps, times)
+}
+
+func (level) count(c *Census, gaps, times, counted, gapLuck []Vector) {
+	countPortable(c, gaps, times, counted, gapLuck)
+}
+
+func (level) serve(s *Server, b *Block) {
+	servePortable(s, b)
+}

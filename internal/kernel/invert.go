@@ -18,7 +18,7 @@ func (Exponential) At(u float64) float64 { return -special.Log(1 - u) }
 // Invert replaces uniform numbers with their quantiles.
 func (Exponential) Invert(u []float64) {
 	mustBeBatches(0, len(u))
-	exponential(u)
+	widest.exponential(u)
 }
 
 func exponentialPortable(u []float64) {
@@ -36,7 +36,7 @@ func (v *Interval) At(u float64) float64 { return v.Min + float64(u*v.Width) }
 // Invert replaces uniform numbers with their quantiles.
 func (v *Interval) Invert(u []float64) {
 	mustBeBatches(0, len(u))
-	interval(v, u)
+	widest.interval(v, u)
 }
 
 func intervalPortable(v *Interval, u []float64) {
@@ -63,7 +63,7 @@ func (t *Triangle) At(u float64) float64 {
 // Invert replaces uniform numbers with their quantiles.
 func (t *Triangle) Invert(u []float64) {
 	mustBeBatches(0, len(u))
-	triangle(t, u)
+	widest.triangle(t, u)
 }
 
 func trianglePortable(t *Triangle, u []float64) {

@@ -14,7 +14,7 @@ type Source struct {
 
 // Arrive turns unit gaps into arrival times. Both slices have one Vector a
 // customer.
-func Arrive(s *Source, gaps, times []Vector) { arrivePortable(s, gaps, times) }
+func Arrive(s *Source, gaps, times []Vector) { widest.arrive(s, gaps, times[:len(gaps)]) }
 
 func arrivePortable(s *Source, gaps, times []Vector) {
 	for n := range gaps {
@@ -60,7 +60,13 @@ type Block struct {
 }
 
 // Serve passes a block of customers through a server by Lindley's recursion.
-func Serve(s *Server, b *Block) { servePortable(s, b) }
+func Serve(s *Server, b *Block) {
+	n := len(b.Draws)
+	if min(len(b.Counted), len(b.Arrive), len(b.Start), len(b.Depart)) < n || !s.SkipLuck && len(b.GapLuck) < n {
+		panic("kernel: a block's slices are shorter than its draws") // the assembly checks no bounds
+	}
+	widest.serve(s, b)
+}
 
 func servePortable(s *Server, b *Block) {
 	for l := range Lanes {
@@ -112,7 +118,8 @@ type Census struct {
 // Count writes a Block's Counted and GapLuck for customers with the given unit
 // gaps and arrival times.
 func Count(c *Census, gaps, times, counted, gapLuck []Vector) {
-	countPortable(c, gaps, times, counted, gapLuck)
+	n := len(gaps)
+	widest.count(c, gaps, times[:n], counted[:n], gapLuck[:n])
 }
 
 func countPortable(c *Census, gaps, times, counted, gapLuck []Vector) {

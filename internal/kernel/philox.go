@@ -6,7 +6,6 @@ import "math"
 type Key struct {
 	K0, K1 uint32 // the Philox key
 	Index  uint32 // the replication: the last word of the counter
-	_      uint32 // the vector code loads a Key as two 64-bit words
 }
 
 // The constants of Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011).

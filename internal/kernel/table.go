@@ -70,7 +70,7 @@ func (t *Table) At(u float64) float64 {
 // Invert applies At to u in place, and reports whether any fell in a gap.
 func (t *Table) Invert(u []float64) (gaps bool) {
 	mustBeBatches(0, len(u))
-	return table(t, u)
+	return widest.table(t, u)
 }
 
 func tablePortable(t *Table, u []float64) bool {

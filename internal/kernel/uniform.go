@@ -8,13 +8,13 @@ const Batch = 2 * Lanes
 // of 2³².
 func RunUniforms(dst []float64, k *Key, first uint64, visit uint32) {
 	mustBeBatches(first, len(dst))
-	runUniforms(dst, k, first, visit)
+	widest.runUniforms(dst, k, first, visit)
 }
 
 // LaneUniforms is RunUniforms for one key a lane, and one Vector a customer.
 func LaneUniforms(dst []Vector, k *[Lanes]Key, first uint64, visit uint32) {
 	mustBeBatches(first, len(dst))
-	laneUniforms(dst, k, first, visit)
+	widest.laneUniforms(dst, k, first, visit)
 }
 
 // mustBeBatches guards the assembly, which checks no bounds, from a caller's bug.
