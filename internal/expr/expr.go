@@ -1,0 +1,235 @@
+// Package expr compiles the expressions of a scenario file. Start with Env.
+//
+// The parser is the project's own because units belong to the grammar (200/h is
+// one value, 200/min(a, b) a division) and gradients need the tree. Names are
+// resolved and constants folded once, so evaluating looks nothing up.
+package expr
+
+import "math"
+
+type op uint8
+
+const (
+	opConstant op = iota
+	opVariable
+	opMeasure
+	opSum
+	opMin
+	opMax
+	opNegate
+	opMultiply
+	opDivide
+	opPower
+	opSqrt
+	opLog
+	opExp
+)
+
+// An Expr is a compiled expression over variables and measures (the means of
+// metrics or outputs). It is safe for concurrent use.
+type Expr struct {
+	op        op
+	variables bool
+	measures  bool
+	dimension Dimension
+	index     int
+	value     float64
+	args      []*Expr
+}
+
+// Constant returns the expression that is always value.
+func Constant(value float64) *Expr { return &Expr{value: value} }
+
+// Measure returns the expression that is one place in mean.
+func Measure(index int) *Expr { return &Expr{op: opMeasure, measures: true, index: index} }
+
+// Difference returns left - right.
+func Difference(left, right *Expr) *Expr { return apply(opSum, left, apply(opNegate, right)) }
+
+// apply builds a node, folded if all its arguments are constant.
+func apply(o op, args ...*Expr) *Expr {
+	e := &Expr{op: o, args: args}
+	for _, arg := range args {
+		e.variables = e.variables || arg.variables
+		e.measures = e.measures || arg.measures
+	}
+	if e.IsConstant() {
+		return Constant(e.Value(nil, nil))
+	}
+	return e
+}
+
+// IsConstant reports whether e reads neither variables nor measures.
+func (e *Expr) IsConstant() bool { return !e.variables && !e.measures }
+
+// IsExact reports whether e reads no measure.
+func (e *Expr) IsExact() bool { return !e.measures }
+
+// IsMeasure reports whether e is one measure and nothing else.
+func (e *Expr) IsMeasure() bool { return e.op == opMeasure }
+
+// IsVariable reports whether e is one variable and nothing else.
+func (e *Expr) IsVariable() bool { return e.op == opVariable }
+
+// Dimension tells a lone time or rate, written with its unit, from all else.
+func (e *Expr) Dimension() Dimension { return e.dimension }
+
+// Value evaluates e at the variables x and the measures mean. A measure that
+// does not exist (NaN) makes the result NaN.
+func (e *Expr) Value(x, mean []float64) float64 {
+	switch e.op {
+	case opConstant:
+		return e.value
+	case opVariable:
+		return x[e.index]
+	case opMeasure:
+		return mean[e.index]
+	}
+	v := e.args[0].Value(x, mean)
+	switch e.op {
+	case opNegate:
+		return -v
+	case opSqrt:
+		return math.Sqrt(v)
+	case opLog:
+		return math.Log(v)
+	case opExp:
+		return math.Exp(v)
+	}
+	for _, arg := range e.args[1:] {
+		v = combine(e.op, v, arg.Value(x, mean))
+	}
+	return v
+}
+
+func combine(o op, a, b float64) float64 {
+	switch o {
+	case opSum:
+		return a + b
+	case opMultiply:
+		return float64(a * b) // never fused with a sum, on any processor
+	case opDivide:
+		return a / b
+	case opMin:
+		return min(a, b)
+	case opMax:
+		return max(a, b)
+	default:
+		return math.Pow(a, b)
+	}
+}
+
+// Gradient sets grad to the derivatives at x of an exact expression. At a tie,
+// min and max follow their first argument.
+func (e *Expr) Gradient(grad, x []float64) {
+	clear(grad)
+	e.spread(1, grad, x)
+}
+
+// spread adds weight times e's gradient to grad.
+func (e *Expr) spread(weight float64, grad, x []float64) {
+	if !e.variables || weight == 0 {
+		return
+	}
+	switch e.op {
+	case opVariable:
+		grad[e.index] += weight
+	case opSum:
+		for _, arg := range e.args {
+			arg.spread(weight, grad, x)
+		}
+	case opMin, opMax:
+		extreme := e.Value(x, nil)
+		for _, arg := range e.args {
+			if arg.Value(x, nil) == extreme {
+				arg.spread(weight, grad, x)
+				return
+			}
+		}
+	default:
+		first, second := e.slopes(x)
+		e.args[0].spread(weight*first, grad, x)
+		if len(e.args) == 2 {
+			e.args[1].spread(weight*second, grad, x)
+		}
+	}
+}
+
+// slopes returns the derivatives of e in its one or two arguments.
+func (e *Expr) slopes(x []float64) (first, second float64) {
+	a := e.args[0].Value(x, nil)
+	switch e.op {
+	case opNegate:
+		return -1, 0
+	case opSqrt:
+		return 0.5 / math.Sqrt(a), 0
+	case opLog:
+		return 1 / a, 0
+	case opExp:
+		return math.Exp(a), 0
+	}
+	b := e.args[1].Value(x, nil)
+	switch e.op {
+	case opMultiply:
+		return b, a
+	case opDivide:
+		return 1 / b, -a / b / b
+	}
+	if b != 0 {
+		first = b * math.Pow(a, b-1)
+	}
+	if a != 0 {
+		second = math.Pow(a, b) * math.Log(a)
+	}
+	return first, second
+}
+
+// FiniteAt reports whether every part of e that x alone decides is finite.
+func (e *Expr) FiniteAt(x []float64) bool {
+	if e.IsExact() {
+		return finite(e.Value(x, nil))
+	}
+	if e.op == opDivide && e.args[1].IsExact() && e.args[1].Value(x, nil) == 0 {
+		return false
+	}
+	for _, arg := range e.args {
+		if !arg.FiniteAt(x) {
+			return false
+		}
+	}
+	return true
+}
+
+// Variables returns the places in x that e reads, with repeats.
+func (e *Expr) Variables() []int { return e.leaves(opVariable, nil) }
+
+// Measures returns the places in mean that e reads, with repeats.
+func (e *Expr) Measures() []int { return e.leaves(opMeasure, nil) }
+
+// Renumber returns e with each measure moved to the place that to gives it.
+func (e *Expr) Renumber(to func(measure int) int) *Expr {
+	if !e.measures {
+		return e
+	}
+	moved := *e
+	if e.op == opMeasure {
+		moved.index = to(e.index)
+	}
+	moved.args = make([]*Expr, len(e.args))
+	for i, arg := range e.args {
+		moved.args[i] = arg.Renumber(to)
+	}
+	return &moved
+}
+
+func (e *Expr) leaves(o op, found []int) []int {
+	if e.op == o {
+		return append(found, e.index)
+	}
+	for _, arg := range e.args {
+		found = arg.leaves(o, found)
+	}
+	return found
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
