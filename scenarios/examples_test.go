@@ -1,0 +1,51 @@
+package scenarios
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestExamplesLoadWithoutWarnings(t *testing.T) {
+	var names []string
+	for _, example := range Examples() {
+		names = append(names, example.Name)
+		s, err := Load(example.Name)
+		require.NoError(t, err)
+		assert.Equal(t, example.Name, s.Name)
+		assert.NotEmpty(t, example.Description)
+		assert.Empty(t, s.Warnings, example.Name)
+		_, err = s.Network(s.Design())
+		require.NoError(t, err)
+		_, err = s.Problem()
+		require.NoError(t, err)
+	}
+	assert.Equal(t, []string{"call-centre", "emergency-department", "mm1", "production-line", "serial5", "serial5-sojourn", "web-service"}, names)
+}
+
+// scenarioFiles lists the examples and the scenarios in testdata.
+func scenarioFiles(t testing.TB) (files []string) {
+	for _, pattern := range []string{"*.json", "../testdata/reference/*.json", "../testdata/workloads/*.json", "../testdata/compat/scenario-*.json"} {
+		matches, err := filepath.Glob(pattern)
+		require.NoError(t, err)
+		for _, file := range matches {
+			if filepath.Base(file) != "expected.json" {
+				files = append(files, file)
+			}
+		}
+	}
+	require.Greater(t, len(files), 40)
+	return files
+}
+
+func TestTestdataLoadsWithoutWarnings(t *testing.T) {
+	for _, file := range scenarioFiles(t) {
+		s, err := Load(file)
+		require.NoError(t, err)
+		assert.Empty(t, s.Warnings, file)
+		_, err = s.Network(s.Design())
+		assert.NoError(t, err)
+	}
+}

@@ -1,0 +1,132 @@
+package scenarios
+
+import (
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/expr"
+	"github.com/queueopt/queueopt/internal/jsonc"
+	"github.com/queueopt/queueopt/internal/text"
+	"github.com/queueopt/queueopt/queue"
+)
+
+// A Constraint is Left <= Right or, with AtLeast, Left >= Right. A constant
+// written on the left is moved to the right.
+type Constraint struct {
+	// Text is as it was written, with a period of each in its during form.
+	Text        string
+	Left, Right Expression
+	AtLeast     bool
+}
+
+// goal reads the expressions over metrics.
+func (r *reader) goal(top fields) {
+	s := r.s
+	for _, v := range r.list(top.get("metrics"), "expressions", maxExpressions) {
+		if s.asked = append(s.asked, r.measures(v)...); len(s.asked) > maxExpressions {
+			r.exceed(v, "with this one there are more metrics than the limit of %d", maxExpressions)
+		}
+	}
+	reported := len(r.mentions)
+	if key, v := top.atMostOne("minimize", "maximize"); v != nil {
+		s.Objective, s.Maximize = r.objective(v), key == "maximize"
+	}
+	for _, v := range r.list(top.get("subject_to"), "constraints", maxExpressions) {
+		if s.Constraints = append(s.Constraints, r.constraints(v)...); len(s.Constraints) > maxExpressions {
+			r.exceed(v, "with this one there are more constraints than the limit of %d", maxExpressions)
+		}
+	}
+	for _, m := range r.mentions[reported:] {
+		s.asked = append(s.asked, single(m.text, m.metric))
+	}
+}
+
+func (r *reader) objective(v *jsonc.Value) *Expression {
+	if v.Kind != jsonc.Number && r.text(v, "an expression") == "" || !r.afford(v, v.Text) {
+		return nil
+	}
+	tree, err := r.metricsIn(v).Compile(v.Text)
+	if err != nil {
+		r.fail(v, "%v", err)
+		return nil
+	}
+	if tree.IsConstant() {
+		r.warn(v, "the objective is a constant, so any design that meets the constraints is as good as another")
+	}
+	r.checkFinite(v, v.Text, tree)
+	return new(r.expression(v.Text, tree))
+}
+
+func (r *reader) constraints(v *jsonc.Value) (constraints []Constraint) {
+	sources, expanded := r.expand(v, `a constraint such as "mean_wait <= 5"`)
+	idle := func(m mention) bool { return len(r.mistakes) == 0 && r.timetable.idle(r.s.sample, m.metric) }
+	for _, source := range sources {
+		before := len(r.mentions)
+		c, err := r.metricsIn(v).CompileComparison(source)
+		if err != nil {
+			r.fail(v, "%v", err)
+			return nil
+		}
+		if expanded && slices.ContainsFunc(r.mentions[before:], idle) {
+			r.mentions = r.mentions[:before]
+			continue
+		}
+		if c.Left.IsConstant() && !c.Right.IsConstant() {
+			c = expr.Comparison{Left: c.Right, Right: c.Left, LeftText: c.RightText, RightText: c.LeftText, AtLeast: !c.AtLeast}
+		}
+		r.checkFinite(v, c.LeftText, c.Left)
+		r.checkFinite(v, c.RightText, c.Right)
+		constraint := Constraint{source, r.expression(c.LeftText, c.Left), r.expression(c.RightText, c.Right), c.AtLeast}
+		r.checkLimit(v, constraint)
+		constraints = append(constraints, constraint)
+	}
+	if len(sources) > 0 && len(constraints) == 0 {
+		r.warn(v, "nobody comes in any of its periods, so this constraint has no effect")
+	}
+	return constraints
+}
+
+// checkFinite refuses an expression that has no value at any design tried.
+func (r *reader) checkFinite(v *jsonc.Value, source string, tree *expr.Expr) {
+	if len(r.mistakes) > 0 && anyNaN(r.start...) || r.full() || tree.FiniteAt(r.start) {
+		return
+	}
+	for x := range r.s.probes(maxProbes) {
+		if tree.FiniteAt(x) {
+			return
+		}
+	}
+	r.fail(v, "%s is not finite at any of the values tried within the variables' ranges", text.Brief(source))
+}
+
+// checkLimit catches a limit that is in the wrong terms for its metric.
+func (r *reader) checkLimit(v *jsonc.Value, c Constraint) {
+	if !c.Right.tree.IsConstant() {
+		return
+	}
+	limit := c.Right.Value(nil, nil)
+	if c.Left.tree.IsConstant() {
+		if left := c.Left.Value(nil, nil); left == limit || left > limit == c.AtLeast {
+			r.warn(v, "this constraint has no variable or metric and always holds, so it has no effect")
+		} else {
+			r.warn(v, "this constraint has no variable or metric and never holds")
+		}
+	}
+	if !c.Left.Single || len(c.Left.Metrics) == 0 {
+		return
+	}
+	kind, dimension := c.Left.Metrics[0].Kind, expr.Bare
+	switch kind {
+	case queue.MeanWait, queue.WaitQuantile, queue.MeanSojourn, queue.SojournQuantile:
+		dimension = expr.Time
+	case queue.Throughput:
+		dimension = expr.Rate
+	case queue.ServiceLevel, queue.PWait, queue.PAbandon, queue.PLost, queue.Utilization:
+		if limit > 1 && c.Right.tree.Dimension() == expr.Bare {
+			r.warn(v, "%s is a share from 0 to 1, but its limit is %g; for %[2]g%% write %g", kind, limit, math.Round(limit*1e8)/1e10)
+		}
+	}
+	if written := c.Right.tree.Dimension(); written != expr.Bare && written != dimension {
+		r.fail(v, "%s is %s, but its limit %s is %s%s", kind, dimension, text.Brief(c.Right.Text), written, unitExample(dimension))
+	}
+}

@@ -1,0 +1,24 @@
+package scenarios
+
+// The limits on a file, which docs/limits.md states. Those on its syntax are in
+// internal/jsonc and internal/expr.
+const (
+	maxFileBytes = 32 << 20
+	// maxExpressionBytes bounds all expressions together, with each expanded.
+	maxExpressionBytes = 4 << 20
+	// maxNames bounds the variables, counting every entry of a vector, and apart
+	// from them the parameters, the outputs and the classes.
+	maxNames       = 10_000
+	maxStations    = 100_000
+	maxSources     = 100_000
+	maxExpressions = 10_000
+	maxTraceFiles  = 100
+	maxServers     = 1_000_000
+	maxPresent     = 10_000_000
+	maxCustomers   = 2_000_000_000
+
+	// maxFindings is how many mistakes, or warnings, are spelled out.
+	maxFindings = 100
+	// maxCandidates is how many names are searched for the one that was meant.
+	maxCandidates = 2000
+)

@@ -1,0 +1,173 @@
+package scenarios
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/queueopt/queueopt/internal/expr"
+	"github.com/queueopt/queueopt/internal/jsonc"
+	"github.com/queueopt/queueopt/internal/text"
+)
+
+// version is the newest format that this package reads.
+const version = 1
+
+// A Source is a scenario before it is read. It is plain data, fit to be stored
+// or sent to another machine.
+type Source struct {
+	// File names the scenario in messages.
+	File string
+	Data []byte
+	// Set holds overrides, written as for [Load].
+	Set []string
+	// Traces stand in for the files that Data names.
+	Traces []Trace
+}
+
+// Load reads the scenario in a file or, where there is no such file, the
+// built-in example of that name, and the traces that it names.
+//
+// Each override sets a parameter, or a variable's value: "mu=2", "demand=200/h",
+// "staff=3,4,5" or "staff[2]=5". Of two for one name, the later wins.
+//
+// The variables' starting values need not make a valid network, as long as some
+// others do: [Scenario.Network] is what judges one design.
+func Load(file string, set ...string) (*Scenario, error) {
+	data, err := readFile(file)
+	if err != nil {
+		return nil, Mistakes{{File: file, Problem: err.Error()}}
+	}
+	return parse(Source{File: file, Data: data, Set: slices.Clone(set)}, true)
+}
+
+// Parse is like [Load], but opens no file: traces must come with the source.
+func Parse(source Source) (*Scenario, error) { return parse(source, false) }
+
+var errTooLarge = fmt.Errorf("the file is larger than the limit of %d MiB", maxFileBytes>>20)
+
+func readFile(path string) ([]byte, error) {
+	info, err := os.Stat(path)
+	if err != nil || info.IsDir() {
+		if data, found := example(path); found {
+			return data, nil
+		}
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("no such file or built-in example%s", missingFileHint(path))
+	case err != nil:
+		return nil, withoutPath(err)
+	case info.IsDir():
+		return nil, errors.New("expected a scenario file, found a folder")
+	case info.Size() > maxFileBytes:
+		return nil, errTooLarge
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1)) // a pipe has no size
+	return data, withoutPath(err)
+}
+
+func withoutPath(err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		return inner.Err
+	}
+	return err
+}
+
+func parse(source Source, readsFiles bool) (*Scenario, error) {
+	if len(source.Data) > maxFileBytes {
+		return nil, Mistakes{{File: source.File, Problem: errTooLarge.Error()}}
+	}
+	root, err := jsonc.Parse(string(text.Decode(source.Data)))
+	switch {
+	case err != nil:
+		return nil, Mistakes{{source.File, err.Line, err.Path, err.Problem}}
+	case root == nil:
+		return nil, Mistakes{{source.File, 1, "", `the file is empty; expected a scenario, with "arrivals" and "stations"`}}
+	}
+	return compile(source, root, readsFiles)
+}
+
+var scenarioFields = []string{
+	"$schema", "version", "name", "description", "time_unit", "variables", "parameters", "classes",
+	"arrivals", "stations", "run", "outputs", "metrics", "minimize", "maximize", "subject_to",
+}
+
+func compile(source Source, root *jsonc.Value, readsFiles bool) (*Scenario, error) {
+	s := &Scenario{source: source, root: root, names: map[string]expr.Name{}, positive: map[int]bool{}}
+	r := s.reader()
+	r.readsFiles = readsFiles
+	// A newer file's other fields would only give misleading mistakes.
+	if root.Kind == jsonc.Object && !r.version(root.Find("version")) {
+		return nil, r.err()
+	}
+	top := r.object(root, "a scenario", scenarioFields...)
+	if !top.valid() {
+		return nil, r.err()
+	}
+	s.Name, s.Description = freeText(top.get("name")), freeText(top.get("description"))
+	r.timeUnit(top.get("time_unit"))
+	if r.declare(top); r.stopped {
+		return nil, r.err()
+	}
+	if top.get("outputs") == nil {
+		r.model(top)
+	} else {
+		r.noModel(top)
+	}
+	r.goal(top)
+	r.checkUse()
+	r.checkModel()
+	if err := r.err(); err != nil {
+		return nil, err
+	}
+	s.Warnings = r.sentences()
+	return s, nil
+}
+
+// version reports whether the file is one that this package may go on to read.
+func (r *reader) version(v *jsonc.Value) bool {
+	if v == r.s.root || v.Kind == jsonc.Null {
+		return true
+	}
+	number, _ := strconv.ParseFloat(v.Text, 64) // what is no number gives 0
+	if number > version {
+		r.fail(v, "the file is version %s, which is newer than this queueopt: it reads version %d; install a newer queueopt", text.Brief(v.Text), version)
+		return false
+	}
+	if number != version {
+		r.fail(v, "expected %d, found %s", version, v)
+	}
+	return true
+}
+
+// freeText takes a name or a description in any form; a list is one of lines.
+func freeText(v *jsonc.Value) string {
+	if v == nil {
+		return ""
+	}
+	lines := []string{v.Text}
+	for _, item := range v.Items {
+		lines = append(lines, item.Text)
+	}
+	return strings.TrimSpace(strings.Join(lines, " "))
+}
+
+func (r *reader) timeUnit(v *jsonc.Value) {
+	if v != nil {
+		// After a mistake here, any unit spares a mistake at every time in the file.
+		r.s.TimeUnit = expr.UnitNames()[max(r.keyword(v, "time unit", expr.UnitNames()...), 0)]
+		r.s.unit = expr.ParseUnit(r.s.TimeUnit)
+		r.env.Unit = r.s.unit
+	}
+}

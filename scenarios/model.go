@@ -1,0 +1,116 @@
+package scenarios
+
+import (
+	"github.com/queueopt/queueopt/internal/jsonc"
+	"github.com/queueopt/queueopt/internal/text"
+	"github.com/queueopt/queueopt/queue"
+)
+
+// places are the names of the stations and the classes.
+type places struct{ stations, classes roster }
+
+// A roster is a set of names that keeps their order, for suggestions.
+type roster struct {
+	names []string
+	lines map[string]int32
+}
+
+func (r roster) has(name string) bool { return r.lines[name] > 0 }
+
+func (r *reader) model(top fields) {
+	classes := r.objects(r.list(top.get("classes"), "classes", maxNames), "a class", classFields)
+	stations := r.objects(r.filled(top.need("stations", "a list of stations"), "stations", maxStations), "a station", stationFields)
+	sources := r.objects(r.filled(top.need("arrivals", "a list of sources of customers"), "sources of customers", maxSources), "a source of arrivals", arrivalFields)
+	r.enrol(classes, &r.s.places.classes, "class")
+	r.enrol(stations, &r.s.places.stations, "station")
+	makeClasses, makeArrivals, makeStations := each(r, classes, r.class), each(r, sources, r.arrivals), each(r, stations, r.station)
+	r.s.build = func(d *design) queue.Network {
+		return queue.Network{Classes: makeClasses(d), Arrivals: makeArrivals(d), Stations: makeStations(d)}
+	}
+	r.s.Run = r.run(top, sources)
+	r.s.sample = r.s.build(&design{x: r.start})
+}
+
+func (r *reader) objects(items []*jsonc.Value, what string, known []string) []fields {
+	objects := make([]fields, len(items))
+	for i, item := range items {
+		objects[i] = r.object(item, what, known...)
+	}
+	return objects
+}
+
+// each reads the entries of a list, building only once those with no variable.
+func each[T any](r *reader, entries []fields, read func(fields) maker[T]) maker[[]T] {
+	makers := make([]maker[T], len(entries))
+	for i, entry := range entries {
+		makers[i] = fold(r, func() maker[T] { return read(entry) })
+	}
+	return all(makers)
+}
+
+// enrol notes the names first, since a route may lead to a later station.
+func (r *reader) enrol(entries []fields, into *roster, what string) {
+	into.lines = map[string]int32{}
+	for _, f := range entries {
+		v := f.need("name", "the "+what+"'s name")
+		name := r.text(v, "a name")
+		if name == "" {
+			continue
+		}
+		if line := max(r.s.places.stations.lines[name], r.s.places.classes.lines[name]); line > 0 {
+			r.fail(v, "the name %s is also used on line %d; each station and class needs its own", v, line)
+		}
+		into.names, into.lines[name] = append(into.names, name), v.Line
+	}
+}
+
+func nameOf(f fields) string {
+	if v := f.get("name"); v != nil {
+		return v.Text
+	}
+	return ""
+}
+
+// knownStation checks a name that stands in v, as its text or its key.
+func (r *reader) knownStation(v *jsonc.Value, name string) string {
+	if stations := r.s.places.stations; name != "" && !stations.has(name) && len(stations.names) > 0 && !r.full() {
+		r.fail(v, "unknown station %q%s", text.Brief(name), nameHint(name, "stations", stations.names))
+	}
+	return name
+}
+
+func (r *reader) knownClass(v *jsonc.Value, name string) string {
+	if classes := r.s.places.classes; !classes.has(name) && !r.full() {
+		r.fail(v, "unknown class %q%s", text.Brief(name), nameHint(name, `"classes"`, classes.names))
+	}
+	return name
+}
+
+var classFields = []string{"name", "priority"}
+
+func (r *reader) class(f fields) maker[queue.Class] {
+	name, rank := nameOf(f), r.optional(f.get("priority"), priority)
+	return func(d *design) queue.Class { return queue.Class{Name: name, Priority: whole(rank(d))} }
+}
+
+// optional reads a number that is 0 if absent.
+func (r *reader) optional(v *jsonc.Value, q quantity) maker[float64] {
+	if v == nil {
+		return always(0.0)
+	}
+	return r.number(v, q)
+}
+
+// noModel refuses a network beside "outputs".
+func (r *reader) noModel(top fields) {
+	for _, key := range []string{"arrivals", "stations"} {
+		if v := top.get(key); v != nil {
+			r.fail(v, `both "outputs" and %q are given; "outputs" is for an outside program that takes the place of arrivals and stations`, key)
+		}
+	}
+	for _, key := range []string{"classes", "run"} {
+		if v := top.get(key); v != nil {
+			r.warn(v, `%q has no effect in a scenario with "outputs": the program is not told of it`, key)
+		}
+	}
+}

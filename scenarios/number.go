@@ -1,0 +1,270 @@
+package scenarios
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/queueopt/queueopt/internal/expr"
+	"github.com/queueopt/queueopt/internal/jsonc"
+	"github.com/queueopt/queueopt/internal/text"
+	"github.com/queueopt/queueopt/queue"
+)
+
+// A design is the variables' values, with what is found wrong at them.
+type design struct {
+	x []float64
+	findings
+	// thorough asks for warnings too, which a search has no use for.
+	thorough bool
+	// station is where each is put together, which spares an allocation for each.
+	station queue.Station
+}
+
+// A maker builds one part of the model at a design. A number that is wrong comes
+// out as NaN, which tells the parts around it that the mistake has been noted.
+type maker[T any] func(*design) T
+
+func always[T any](value T) maker[T] { return func(*design) T { return value } }
+
+// fold reads a part and, if it turns out to use no variable, builds it only once.
+func fold[T any](r *reader, read func() maker[T]) maker[T] {
+	before := r.varying
+	build := read()
+	if r.varying != before {
+		return build
+	}
+	return always(build(&r.design))
+}
+
+// all makes a list from the makers of its entries.
+func all[T any](makers []maker[T]) maker[[]T] {
+	if len(makers) == 0 {
+		return always[[]T](nil)
+	}
+	return func(d *design) []T {
+		list := make([]T, len(makers))
+		for i, build := range makers {
+			list[i] = build(d)
+		}
+		return list
+	}
+}
+
+// A quantity says which numbers a field takes.
+type quantity struct {
+	what      string
+	dimension expr.Dimension
+	anyUnit   bool
+	low, high float64
+	// limited says that high is a limit of the program's, not of sense.
+	whole, limited bool
+}
+
+const (
+	tiny = math.SmallestNonzeroFloat64
+	huge = math.MaxFloat64
+)
+
+var (
+	anyNumber      = quantity{what: "a number", anyUnit: true, low: -huge, high: huge}
+	plainNumber    = quantity{what: "a number of 0 or more", high: huge}
+	positiveNumber = quantity{what: "a number above 0", low: tiny, high: huge}
+	probability    = quantity{what: "a probability from 0 to 1", high: 1}
+	anyTime        = quantity{what: "a time of 0 or more", dimension: expr.Time, high: huge}
+	positiveTime   = quantity{what: "a time above 0", dimension: expr.Time, low: tiny, high: huge}
+	anyRate        = quantity{what: "a rate of 0 or more", dimension: expr.Rate, high: huge}
+	positiveRate   = quantity{what: "a rate above 0", dimension: expr.Rate, low: tiny, high: huge}
+	priority       = quantity{what: "a whole number", low: -maxCustomers, high: maxCustomers, whole: true, limited: true}
+)
+
+func countOf(things string, least, limit float64) quantity {
+	return quantity{what: fmt.Sprintf("a whole number of %s, %g or more", things, least), low: least, high: limit, whole: true, limited: true}
+}
+
+// check returns x if it is such a quantity, and otherwise NaN.
+func (q quantity) check(f *findings, v *jsonc.Value, x float64) float64 {
+	if q.whole {
+		x = snapped(x)
+	}
+	switch {
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		f.fail(v, "%s is not finite; expected %s", v, q.what)
+	case q.limited && x > q.high:
+		f.fail(v, "%s is more than the limit of %.0f", shown(v, x), q.high)
+	case x < q.low || x > q.high || q.whole && x != math.Trunc(x):
+		f.fail(v, "expected %s, found %s", q.what, shown(v, x))
+	default:
+		return x
+	}
+	return math.NaN()
+}
+
+// snapped undoes the rounding error that keeps 0.1*30 from being whole.
+func snapped(x float64) float64 {
+	if whole := math.Round(x); math.Abs(x-whole) <= 1e-12*math.Abs(x) {
+		return whole
+	}
+	return x
+}
+
+func shown(v *jsonc.Value, x float64) string {
+	if _, err := strconv.ParseFloat(v.Text, 64); err == nil {
+		return text.Brief(v.Text)
+	}
+	return fmt.Sprintf("%s, which is %.10g", v, x)
+}
+
+// afford counts an expression towards the limit on all of them.
+func (r *reader) afford(v *jsonc.Value, source string) bool {
+	if r.compiled += len(source); r.compiled > maxExpressionBytes {
+		r.exceed(v, "the expressions together are longer than the limit of %d MiB", maxExpressionBytes>>20)
+	}
+	return !r.full()
+}
+
+// term reads a number or an expression. It returns the value of a constant,
+// which is NaN after a mistake, or else the expression.
+func (r *reader) term(v *jsonc.Value, q quantity) (float64, *expr.Expr) {
+	switch {
+	case v == nil:
+	case v.Kind == jsonc.Number:
+		x, _ := strconv.ParseFloat(v.Text, 64) // out of range gives an infinity
+		return q.check(&r.findings, v, x), nil
+	case v.Kind != jsonc.String:
+		r.fail(v, "expected %s, found %s", q.what, v)
+	case r.afford(v, v.Text):
+		e, err := r.env.Compile(v.Text)
+		if err == nil {
+			return r.admit(v, q, e)
+		}
+		r.fail(v, "%v", err)
+	}
+	return math.NaN(), nil
+}
+
+// admit is the second half of term, for what has been compiled.
+func (r *reader) admit(v *jsonc.Value, q quantity, e *expr.Expr) (float64, *expr.Expr) {
+	switch written := e.Dimension(); {
+	case !e.IsExact():
+		r.fail(v, "%s depends on an output; expected %s", v, q.what)
+	case written != expr.Bare && written != q.dimension && !q.anyUnit:
+		r.fail(v, "expected %s, found %s, which is %s%s", q.what, v, written, unitExample(q.dimension))
+	case e.IsConstant():
+		return q.check(&r.findings, v, e.Value(nil, nil)), nil
+	case !q.whole || r.staysWhole(v, q, e):
+		r.varying++
+		return math.NaN(), e
+	}
+	return math.NaN(), nil
+}
+
+func unitExample(d expr.Dimension) string {
+	return [...]string{"", `; a time is written like "3min"`, `; a rate is written like "200/h" or "1/3min"`}[d]
+}
+
+// staysWhole refuses a continuous variable in a count: hardly any of its values would do.
+func (r *reader) staysWhole(v *jsonc.Value, q quantity, e *expr.Expr) bool {
+	for _, place := range e.Variables() {
+		if variable := r.s.variableAt(place); !variable.Integer && variable.Min < variable.Max {
+			r.fail(v, `expected %s, but the variable %q can be a fraction; give it "integer": true`, q.what, text.Brief(variable.Name))
+			return false
+		}
+	}
+	return true
+}
+
+func (r *reader) number(v *jsonc.Value, q quantity) maker[float64] {
+	x, e := r.term(v, q)
+	return q.maker(v, x, e)
+}
+
+func (q quantity) maker(v *jsonc.Value, x float64, e *expr.Expr) maker[float64] {
+	if e == nil {
+		return always(x)
+	}
+	return func(d *design) float64 { return q.check(&d.findings, v, e.Value(d.x, nil)) }
+}
+
+// constant reads a number that no variable may change.
+func (r *reader) constant(v *jsonc.Value, q quantity) float64 {
+	x, e := r.term(v, q)
+	if e != nil {
+		r.fail(v, "%s depends on a variable; expected a number, or an expression over parameters", v)
+	}
+	return x
+}
+
+// positiveCount reads a number of servers or a capacity. A queue.Station takes 0
+// for its default, so that must never pass; and a search need not try it.
+func (r *reader) positiveCount(v *jsonc.Value, q quantity) maker[int] {
+	x, e := r.term(v, q)
+	if e != nil && e.IsVariable() {
+		r.s.positive[e.Variables()[0]] = true
+	}
+	count := q.maker(v, x, e)
+	return func(d *design) int { return whole(count(d)) }
+}
+
+// whole converts a count, with 1 in place of one that was wrong.
+func whole(x float64) int {
+	if math.IsNaN(x) {
+		return 1
+	}
+	return int(x)
+}
+
+// numbers reads a list, or an expression over a vector variable.
+func (r *reader) numbers(v *jsonc.Value, q quantity) maker[[]float64] {
+	type entry struct {
+		index int
+		value maker[float64]
+	}
+	var constants []float64
+	var varying []entry
+	add := func(v *jsonc.Value, x float64, e *expr.Expr) {
+		if e != nil {
+			varying = append(varying, entry{len(constants), q.maker(v, x, e)})
+		}
+		constants = append(constants, x)
+	}
+	if v == nil || v.Kind != jsonc.String {
+		for _, item := range r.filled(v, "numbers", jsonc.MaxValues) {
+			x, e := r.term(item, q)
+			add(item, x, e)
+		}
+	} else {
+		for _, element := range r.elements(v) {
+			x, e := r.admit(v, q, element)
+			add(v, x, e)
+		}
+	}
+	if constants == nil {
+		constants = []float64{math.NaN()}
+	}
+	if varying == nil {
+		return always(constants)
+	}
+	return func(d *design) []float64 {
+		list := slices.Clone(constants)
+		for _, e := range varying {
+			list[e.index] = e.value(d)
+		}
+		return list
+	}
+}
+
+func (r *reader) elements(v *jsonc.Value) []*expr.Expr {
+	if !r.afford(v, v.Text) {
+		return nil
+	}
+	elements, err := r.env.CompileList(v.Text)
+	if err != nil {
+		r.fail(v, "%v", err)
+		return nil
+	}
+	return elements
+}
+
+func anyNaN(numbers ...float64) bool { return slices.ContainsFunc(numbers, math.IsNaN) }

@@ -1,0 +1,137 @@
+package scenarios
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/expr"
+	"github.com/queueopt/queueopt/optimize"
+	"github.com/queueopt/queueopt/queue"
+	"github.com/queueopt/queueopt/sizing"
+)
+
+// Problem returns the network's sizing problem, with the constraints in the
+// order of [Scenario.Constraints]. One whose right side is no constant becomes
+// left minus right against a limit of 0.
+func (s *Scenario) Problem() (sizing.Problem, error) {
+	if s.build == nil {
+		return sizing.Problem{}, s.noNetwork()
+	}
+	var metrics numbering[queue.Metric]
+	p, err := s.problem(func(e Expression, limit float64) *expr.Expr {
+		return e.tree.Renumber(func(i int) int {
+			metric := e.Metrics[i]
+			if e.Single && limit > 0 && (metric.Kind == queue.WaitQuantile || metric.Kind == queue.SojournQuantile) {
+				metric.Within = limit
+			}
+			return metrics.place(metric)
+		})
+	})
+	if err != nil {
+		return sizing.Problem{}, err
+	}
+	return sizing.Problem{
+		Variables: p.Variables, Today: s.given(), Network: s.assemble, Run: s.Run,
+		Metrics: metrics.list, Objective: p.Objective, Maximize: p.Maximize, Constraints: p.Constraints,
+	}, nil
+}
+
+// OutputProblem is [Scenario.Problem] for a scenario with Outputs. It lacks only
+// the Evaluator, whose rows must hold the outputs in their order.
+func (s *Scenario) OutputProblem() (optimize.Problem, error) {
+	if s.build != nil {
+		return optimize.Problem{}, s.mistake(s.root, `an outside program needs a scenario with "outputs" in place of arrivals and stations`)
+	}
+	p, err := s.problem(func(e Expression, _ float64) *expr.Expr {
+		return e.tree.Renumber(func(i int) int { return e.Outputs[i] })
+	})
+	if err != nil {
+		return optimize.Problem{}, err
+	}
+	for _, name := range s.Outputs {
+		p.Outputs = append(p.Outputs, optimize.Output{Name: name})
+	}
+	p.Start = s.Design()
+	for i, v := range p.Variables {
+		p.Start[i] = min(max(p.Start[i], v.Min), v.Max)
+	}
+	if today := s.given(); !anyNaN(today...) {
+		p.Today = today
+	}
+	return p, nil
+}
+
+// problem states the variables and the goal. Link makes an expression read the
+// problem's means, given the constant that it is held to, or 0.
+func (s *Scenario) problem(link func(e Expression, limit float64) *expr.Expr) (optimize.Problem, error) {
+	if err := s.tunable(); err != nil {
+		return optimize.Problem{}, err
+	}
+	p := optimize.Problem{Variables: s.ranges(), Objective: function(link(*s.Objective, 0)), Maximize: s.Maximize}
+	for _, c := range s.Constraints {
+		constraint := optimize.Constraint{Name: c.Text, AtLeast: c.AtLeast}
+		if c.Right.tree.IsConstant() {
+			constraint.Limit = c.Right.Value(nil, nil)
+			constraint.Function = function(link(c.Left, constraint.Limit))
+		} else {
+			constraint.Function = function(expr.Difference(link(c.Left, 0), link(c.Right, 0)))
+		}
+		p.Constraints = append(p.Constraints, constraint)
+	}
+	return p, nil
+}
+
+func (s *Scenario) tunable() error {
+	f := findings{file: s.source.File}
+	if len(s.Variables) == 0 {
+		f.fail(s.root, `there is nothing to tune: add "variables", such as {"staff": {"min": 1, "max": 40, "integer": true}}, and use their names in place of numbers`)
+	}
+	if s.Objective == nil {
+		f.fail(s.root, `there is nothing to tune for: add "minimize" or "maximize", such as "minimize": "25*staff"`)
+	}
+	if s.varyingRun != nil {
+		f.fail(s.varyingRun, "the run depends on a variable, but tuning compares all designs on one run; use a number or a parameter")
+	}
+	return f.err()
+}
+
+func function(tree *expr.Expr) optimize.Function {
+	f := optimize.Function{Value: tree.Value, Exact: tree.IsExact()}
+	if f.Exact {
+		f.Gradient = tree.Gradient
+	}
+	return f
+}
+
+// ranges returns a variable for each place in a design.
+func (s *Scenario) ranges() (variables []optimize.Variable) {
+	for _, v := range s.Variables {
+		for i := range v.Values {
+			one := optimize.Variable{Name: v.Name, Min: v.Min, Max: v.Max, Integer: v.Integer}
+			if v.Vector {
+				one.Name = fmt.Sprintf("%s[%d]", v.Name, i)
+			}
+			if s.positive[len(variables)] {
+				one.Min = min(max(one.Min, 1), one.Max)
+			}
+			variables = append(variables, one)
+		}
+	}
+	return variables
+}
+
+// given returns today's design, in which a fixed variable needs no value, or nil
+// if the scenario gives none of it.
+func (s *Scenario) given() []float64 {
+	if !slices.ContainsFunc(s.today, func(value float64) bool { return !math.IsNaN(value) }) {
+		return nil
+	}
+	today := slices.Clone(s.today)
+	for i, v := range s.ranges() {
+		if math.IsNaN(today[i]) && v.Min == v.Max {
+			today[i] = v.Min
+		}
+	}
+	return today
+}

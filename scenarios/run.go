@@ -1,0 +1,63 @@
+package scenarios
+
+import (
+	"math"
+
+	"github.com/queueopt/queueopt/internal/jsonc"
+	"github.com/queueopt/queueopt/queue"
+)
+
+var (
+	runFields = []string{"customers", "duration", "warmup", "then"}
+	runEnds   = []string{"continue", "close"}
+)
+
+func (r *reader) run(top fields, sources []fields) queue.Run {
+	if top.get("run") == nil {
+		for _, source := range sources {
+			if source.get("rate") != nil || source.get("interarrival") != nil || source.get("profile") != nil {
+				r.fail(source.v, `these arrivals never end, so the scenario needs a "run", such as {"customers": 10000} or {"duration": 480}`)
+				break
+			}
+		}
+		return queue.Run{}
+	}
+	f := r.object(top.get("run"), "a run", runFields...)
+	run := queue.Run{Close: r.keyword(f.get("then"), "choice", runEnds...) == 1}
+	warmup := anyNumber
+	switch kind, v := f.one("customers", "duration"); kind {
+	case "customers":
+		run.Customers, warmup = whole(r.runLength(v, countOf("customers", 1, maxCustomers))), countOf("customers", 0, maxCustomers)
+	case "duration":
+		run.Duration, warmup = r.runLength(v, positiveTime), anyTime
+	}
+	warmup.what += `, or "auto"`
+	switch v := f.get("warmup"); {
+	case v == nil:
+	case isWord(v, "auto") && r.declared[v.Text] == nil:
+		run.AutoWarmup = true
+	case v.Kind == jsonc.String && r.declared[v.Text] == nil && meant(v.Text, []string{"auto"}) != "":
+		r.fail(v, `unknown name %s; did you mean "auto"?`, v)
+	default:
+		run.Warmup = r.runLength(v, warmup)
+	}
+	return run
+}
+
+// runLength reads a number of the run at the starting design. All the designs of
+// a search share one run, so one that a free variable changes cannot be tuned.
+func (r *reader) runLength(v *jsonc.Value, q quantity) float64 {
+	x, e := r.term(v, q)
+	if e == nil {
+		return x
+	}
+	for _, place := range e.Variables() {
+		if variable := r.s.variableAt(place); variable.Min < variable.Max {
+			r.s.varyingRun = v
+		}
+	}
+	if !anyNaN(r.start...) {
+		return q.check(&r.findings, v, e.Value(r.start, nil))
+	}
+	return math.NaN()
+}

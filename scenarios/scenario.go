@@ -1,0 +1,122 @@
+package scenarios
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/expr"
+	"github.com/queueopt/queueopt/internal/jsonc"
+	"github.com/queueopt/queueopt/queue"
+)
+
+// A Scenario is a checked and compiled file. Its fields are for reading only,
+// and its methods are safe for concurrent use.
+type Scenario struct {
+	Name, Description string
+	// TimeUnit is "ms", "s", "min", "h", "d" or, if the file names none, "".
+	TimeUnit string
+	// Variables are in the file's order. A design holds one number for each of
+	// their Values, in that order.
+	Variables  []Variable
+	Parameters []Parameter
+	// Outputs are what an outside program reports. A scenario has them in place
+	// of a network and a Run.
+	Outputs []string
+	Run     queue.Run
+	// Objective is nil if the file has nothing to minimize or maximize.
+	Objective *Expression
+	Maximize  bool
+	// Constraints has an entry for every period of one that uses each.
+	Constraints []Constraint
+	// Warnings are sentences about the file. Those about the model come from
+	// queue.Analyze and queue.Simulate.
+	Warnings []string
+
+	source Source
+	root   *jsonc.Value
+	unit   expr.Unit
+	names  map[string]expr.Name
+	places places
+	build  maker[queue.Network]
+	// sample is the network at some design, for what is the same at all of them.
+	sample queue.Network
+	// today is the design that was given, with NaN where none was.
+	today []float64
+	// positive marks the places in a design that are a number of servers or a capacity.
+	positive map[int]bool
+	// varyingRun is a field of the run that depends on a free variable, if any.
+	varyingRun *jsonc.Value
+	// asked are the file's "metrics", and those that its goal mentions.
+	asked []Expression
+}
+
+// A Variable is a number, or a Vector of them, that tuning chooses.
+type Variable struct {
+	Name            string
+	Min, Max        float64
+	Integer, Vector bool
+	// Values are those that the file or an override gave, and otherwise the
+	// middle of the range. There is one, unless the variable is a Vector.
+	Values []float64
+	// Given says that none of the Values is such a default.
+	Given bool
+}
+
+// A Parameter is a named constant, after any override.
+type Parameter struct {
+	Name  string
+	Value float64
+}
+
+// Design returns the Values of all the variables, one after another.
+func (s *Scenario) Design() []float64 {
+	var x []float64
+	for _, v := range s.Variables {
+		x = append(x, v.Values...)
+	}
+	return x
+}
+
+// Network builds and validates the network of design x. Networks share the
+// lists that no variable changes, so do not write to those.
+func (s *Scenario) Network(x []float64) (queue.Network, error) {
+	network, err := s.assemble(x)
+	if err != nil {
+		return queue.Network{}, err
+	}
+	return network, nil
+}
+
+// assemble builds the network of design x, checking only what x can change
+// within one field.
+func (s *Scenario) assemble(x []float64) (queue.Network, error) {
+	switch {
+	case s.build == nil:
+		return queue.Network{}, s.noNetwork()
+	case len(x) != len(s.today):
+		return queue.Network{}, fmt.Errorf("scenarios: the design has %d numbers, and the variables %d", len(x), len(s.today))
+	}
+	d := &design{x: x, findings: findings{file: s.source.File}}
+	return s.build(d), d.err()
+}
+
+func (s *Scenario) noNetwork() error {
+	return s.mistake(s.root.Find("outputs"), "a scenario with outputs has no network: an outside program simulates it")
+}
+
+// Number reads a constant as the file would, such as "200/h" or "2*demand".
+func (s *Scenario) Number(text string) (float64, error) {
+	r := s.reader()
+	value := r.constant(flag("", text), anyNumber)
+	return value, r.err()
+}
+
+// Source returns all that [Parse] needs to make this scenario again.
+func (s *Scenario) Source() Source { return s.source }
+
+// With returns the scenario with further overrides, written as for [Load].
+func (s *Scenario) With(set ...string) (*Scenario, error) {
+	source := s.source
+	source.Set = slices.Concat(source.Set, set)
+	return compile(source, s.root, false)
+}

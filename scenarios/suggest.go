@@ -1,0 +1,106 @@
+package scenarios
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/queueopt/queueopt/internal/text"
+)
+
+// otherWords gives, for a keyword, what textbooks and other tools call it.
+var otherWords = map[string]string{
+	"ms":            "msec millisecond milliseconds",
+	"s":             "sec secs second seconds",
+	"min":           "m mins minute minutes low lower lo",
+	"h":             "hr hrs hour hours",
+	"d":             "day days",
+	"max":           "high upper hi",
+	"time_unit":     "unit units",
+	"variables":     "vars",
+	"parameters":    "params constants",
+	"arrivals":      "sources",
+	"stations":      "nodes queues",
+	"minimize":      "objective cost",
+	"subject_to":    "constraints limits",
+	"value":         "default start initial current today",
+	"integer":       "whole",
+	"count":         "size length",
+	"dist":          "type kind family",
+	"mean":          "value average avg",
+	"rate":          "lambda mu arrival_rate",
+	"sd":            "std stdev stddev std_dev sigma",
+	"shape":         "alpha k",
+	"k":             "shape phases stages",
+	"weights":       "probabilities probs",
+	"exponential":   "poisson markov",
+	"deterministic": "constant fixed",
+	"normal":        "gaussian",
+	"empirical":     "discrete",
+	"to":            "station next",
+	"next":          "to then route routing",
+	"servers":       "c agents staff",
+	"capacity":      "buffer size",
+	"patience":      "renege reneging abandon timeout",
+	"breakdowns":    "failures",
+	"up":            "mtbf mttf",
+	"repair":        "down mttr",
+	"p":             "probability prob chance",
+	"after":         "delay",
+	"fifo":          "fcfs",
+	"lifo":          "lcfs",
+	"random":        "siro",
+	"shared":        "ps processor_sharing",
+	"lose":          "loss drop reject",
+	"duration":      "time horizon length until",
+	"customers":     "arrivals jobs",
+	"mean_wait":     "wait waiting_time avg_wait asa",
+	"mean_sojourn":  "sojourn response_time latency",
+	"mean_queue":    "queue_length",
+}
+
+// meant returns the known keyword that word is another name or a slip for, or "".
+func meant(word string, known []string) string {
+	for _, keyword := range known {
+		if slices.Contains(strings.Fields(otherWords[keyword]), keywordOf(word)) {
+			return keyword
+		}
+	}
+	return text.Closest(word, known)
+}
+
+func didYouMean(word string) string {
+	if word == "" {
+		return ""
+	}
+	return fmt.Sprintf("; did you mean %q?", word)
+}
+
+// nameHint suggests one of the user's names, or else lists the first of them.
+func nameHint(word, plural string, names []string) string {
+	const listed = 8
+	switch closest := text.Closest(word, names[:min(len(names), maxCandidates)]); {
+	case closest != "":
+		return didYouMean(closest)
+	case len(names) == 0:
+		return "; the file has no " + plural
+	case len(names) > listed:
+		return fmt.Sprintf("; the %s include %s", plural, choices(names[:listed], "and"))
+	}
+	return fmt.Sprintf("; the %s are %s", plural, choices(names, "and"))
+}
+
+// choices returns `"a", "b" or "c"`.
+func choices(words []string, conjunction string) string {
+	var out strings.Builder
+	for i, word := range words {
+		switch {
+		case i > 0 && i == len(words)-1:
+			out.WriteString(" " + conjunction + " ")
+		case i > 0:
+			out.WriteString(", ")
+		}
+		fmt.Fprintf(&out, "%q", text.Brief(word))
+	}
+	return out.String()
+}

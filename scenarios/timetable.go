@@ -1,0 +1,134 @@
+package scenarios
+
+import (
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/queue"
+)
+
+// A timetable tells the periods in which a metric surely has no value, at any
+// design, because nobody comes or nobody is on duty. A promise for each hour is
+// not broken by an hour in which the doors are shut.
+type timetable struct {
+	// varyingSources marks the sources whose timing depends on a variable.
+	varyingSources []bool
+	// shifts are those that depend on no variable, by station.
+	shifts map[string]queue.Shifts
+
+	// sources have their Times in order.
+	sources []queue.Arrivals
+	// inner marks the stations that customers may reach later than they arrived.
+	inner map[string]bool
+}
+
+func (t *timetable) noteShifts(constant queue.Station) {
+	if constant.Shifts.Counts == nil {
+		return
+	}
+	if t.shifts == nil {
+		t.shifts = map[string]queue.Shifts{}
+	}
+	t.shifts[constant.Name] = constant.Shifts
+}
+
+func (t *timetable) survey(n queue.Network) {
+	t.inner = map[string]bool{}
+	for _, source := range n.Arrivals {
+		source.Times = slices.Sorted(slices.Values(source.Times))
+		t.sources = append(t.sources, source)
+		t.follow(source.To, false)
+	}
+	for _, station := range n.Stations {
+		t.follow(station.Next, true)
+		t.inner[station.Name] = t.inner[station.Name] || station.Retry.After != nil
+	}
+}
+
+func (t *timetable) follow(route queue.Route, inner bool) {
+	if inner {
+		for _, name := range slices.Concat([]string{route.Station}, route.ShortestQueue, route.RoundRobin, route.Fork) {
+			t.inner[name] = true
+		}
+		for _, branch := range route.Random {
+			t.inner[branch.Station] = true
+		}
+	}
+	for _, own := range route.ByClass {
+		t.follow(own.Route, inner)
+	}
+	if route.Then != nil {
+		t.follow(*route.Then, true)
+	}
+}
+
+// idle reports whether a metric of network n surely has no value.
+func (t *timetable) idle(n queue.Network, m queue.Metric) bool {
+	if m.During == (queue.Period{}) {
+		return false
+	}
+	switch m.Kind {
+	case queue.MeanQueue, queue.MeanPresent, queue.Throughput, queue.Arrived, queue.Completed:
+		return false
+	case queue.Utilization:
+		shifts, known := t.shifts[m.Station]
+		return known && !anyStep(m.During, shifts.Step, len(shifts.Counts), func(i int) bool { return shifts.Counts[i] > 0 })
+	}
+	if t.inner == nil {
+		t.survey(n)
+	}
+	if m.Station != "" && t.inner[m.Station] {
+		return false
+	}
+	for i, source := range t.sources {
+		elsewhere := m.Class != "" && source.Class != m.Class || m.Station != "" && source.To.Station != "" && source.To.Station != m.Station
+		if !elsewhere && (t.varyingSources[i] || mayArrive(source, m.During)) {
+			return false
+		}
+	}
+	return true
+}
+
+func mayArrive(source queue.Arrivals, p queue.Period) bool {
+	within := func(t float64) bool {
+		if p.Every > 0 {
+			t = math.Mod(t, p.Every)
+		}
+		return p.From <= t && t < p.To
+	}
+	first, _ := slices.BinarySearch(source.Times, p.From)
+	times, rates := source.Times[first:], source.Profile.Rates
+	if p.Every == 0 {
+		times = times[:min(len(times), 1)]
+	}
+	return source.Rate > 0 || source.Interarrival != nil || source.Initial > 0 && within(0) || slices.ContainsFunc(times, within) ||
+		len(rates) > 0 && anyStep(p, source.Profile.Step, len(rates), func(i int) bool { return rates[i] > 0 })
+}
+
+// anyStep reports whether a period may overlap an active one of the steps of a
+// repeating schedule. Where that would take long to tell, it says yes.
+func anyStep(p queue.Period, step float64, steps int, active func(i int) bool) bool {
+	const mostRepeats = 400
+	repeats := 1
+	if p.Every > 0 { // the period and the schedule are back in step after so many repeats
+		turns := func() float64 { return snapped(float64(repeats) * p.Every / (step * float64(steps))) }
+		for ; turns() != math.Trunc(turns()); repeats++ {
+			if repeats == mostRepeats {
+				return true
+			}
+		}
+	}
+	for n := range repeats {
+		shift := float64(float64(n) * p.Every)
+		first, last := math.Floor(snapped((p.From+shift)/step)), math.Ceil(snapped((p.To+shift)/step))
+		if !(last < 1e15) {
+			return true
+		}
+		for k := range int(min(last-first, float64(steps))) {
+			if active(int(math.Mod(first+float64(k), float64(steps)))) {
+				return true
+			}
+		}
+	}
+	return false
+}
