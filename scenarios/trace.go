@@ -64,7 +64,7 @@ func (r *reader) traceOptions(f fields) table.TraceOptions {
 	}
 	// A column is also known by its number, and a sheet may be named like one.
 	label := func(key string) string {
-		if v := f.get(key); v != nil && v.Kind == jsonc.Number {
+		if v := f.get(key); v != nil && v.Kind == jsonc.Number && strings.Trim(v.Text, "0123456789") == "" {
 			return v.Text
 		}
 		return r.text(f.get(key), "a name")

@@ -114,9 +114,11 @@ func combine(o op, a, b float64) float64 {
 		return min(a, b)
 	case opMax:
 		return max(a, b)
-	default:
-		return math.Pow(a, b)
 	}
+	if math.IsNaN(a) || math.IsNaN(b) { // Pow makes 1 of NaN^0 and 1^NaN
+		return math.NaN()
+	}
+	return math.Pow(a, b)
 }
 
 // Gradient sets grad to the derivatives at x of an exact expression. At a tie,

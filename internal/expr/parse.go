@@ -234,7 +234,12 @@ func (p *parser) number() *syntax {
 }
 
 func (p *parser) isUnit(t token) bool {
-	if _, own := p.names[t.text]; own || t.kind != tokenWord || ParseUnit(t.text) == 0 {
+	unit := ParseUnit(t.text)
+	if t.kind != tokenWord || unit == 0 {
+		return false
+	}
+	// The user's names win, but for those that no variable or parameter may have.
+	if name, own := p.names[t.text]; own && (name.Role == Output || t.text != unit.String()) {
 		return false
 	}
 	after := scan(p.source, t.to)
