@@ -21,6 +21,7 @@ var timed = []struct {
 	{"hyperexponential", rng.HyperExponential{Mean: 1, CV: 3}},
 	{"empirical", rng.Empirical{Values: randomList(1000, "values")}},
 	{"weighted", rng.Empirical{Values: randomList(20, "values"), Weights: randomList(20, "weights")}},
+	{"long-weighted", rng.Empirical{Values: randomList(1000, "values"), Weights: randomList(1000, "weights")}},
 }
 
 // timeDraws reports the time a draw of a step that makes n, from customer first on.
@@ -42,12 +43,12 @@ func BenchmarkOne(b *testing.B) {
 }
 
 func BenchmarkRun(b *testing.B) {
-	key, dst := laneKeys()[0], make([]float64, 32)
+	key, dst := laneKeys()[0], make([]float64, 64)
 	timeDraws(b, len(dst), func(s *Shape, first uint64) { s.Run(dst, key, first, 0) })
 }
 
 func BenchmarkLanes(b *testing.B) {
-	keys, dst := laneKeys(), make([]kernel.Vector, 128)
+	keys, dst := laneKeys(), make([]kernel.Vector, 64)
 	timeDraws(b, len(dst)*kernel.Lanes, func(s *Shape, first uint64) { s.Lanes(dst, &keys, first/kernel.Lanes, 0) })
 }
 

@@ -1,29 +1,20 @@
 package draw
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/queueopt/queueopt/internal/discrete"
 )
 
-// A list samples an empirical distribution.
+// A list samples an empirical distribution by cutting (0, 1) into equal cells.
 //
-// With equal weights a draw indexes the sorted values. Otherwise (0, 1) is cut
-// into so many cells that few hold more than one step of the distribution
-// function, and a draw takes one look-up and no branch that is hard to predict.
+// With equal weights the cells are the sorted values. Otherwise they are so many
+// that few hold a step of the distribution function. Those that do are negative:
+// -1 less the index in the law at which to start a search.
 type list struct {
-	sorted []float64 // for equal weights
-	cells  []cell
-	law    discrete.Law
-}
-
-// A cell gives value[0] up to edge, and value[1] beyond it. If more steps follow,
-// value[1] is instead minus the index in the law at which to start a search.
-type cell struct {
-	edge  float64
-	value [2]float64
+	cells []float64
+	law   discrete.Law
 }
 
 func buildList(f family, values, weights []float64) *Shape {
@@ -35,8 +26,8 @@ func buildList(f family, values, weights []float64) *Shape {
 	case slices.Min(values) == slices.Max(values):
 		s.method, s.cycle, s.mean, s.variance = byCycle, []float64{values[0]}, values[0], 0
 	case len(weights) == 0:
-		s.list.sorted = slices.Clone(values)
-		slices.Sort(s.list.sorted)
+		s.list.cells = slices.Clone(values)
+		slices.Sort(s.list.cells)
 	default:
 		s.list.law = discrete.New(values, weights)
 		s.list.cells = guide(s.list.law)
@@ -44,54 +35,50 @@ func buildList(f family, values, weights []float64) *Shape {
 	return s
 }
 
-func guide(law discrete.Law) []cell {
+func guide(law discrete.Law) []float64 {
 	// A power of two makes the cells' bounds exact.
 	n := len(law.Values)
-	cells := make([]cell, 1<<bits.Len(uint(max(n, min(32*n, 1<<14)))))
+	cells := make([]float64, 1<<bits.Len(uint(max(1<<9, min(32*n, 1<<16), 2*n))))
 	i := 0
 	for j := range cells {
 		low, high := float64(j)/float64(len(cells)), float64(j+1)/float64(len(cells))
 		for law.AtMost[i] < low {
 			i++
 		}
-		next := min(i+1, n-1)
-		cells[j] = cell{law.AtMost[i], [2]float64{law.Values[i], law.Values[next]}}
-		if law.AtMost[next] < high {
-			cells[j].value[1] = -float64(next)
+		if cells[j] = law.Values[i]; law.AtMost[i] < high {
+			cells[j] = float64(-1 - i)
 		}
 	}
 	return cells
 }
 
 func (l *list) at(u float64) float64 {
-	one := [1]float64{u}
-	l.invert(one[:])
-	return one[0]
+	// The product is under the length even for the largest u.
+	x := l.cells[int(u*float64(len(l.cells)))]
+	if x < 0 {
+		return l.search(x, u)
+	}
+	return x
 }
 
+// invert is at with the loads taken out of the loop, which the compiler cannot do.
 func (l *list) invert(u []float64) {
-	if sorted := l.sorted; sorted != nil {
-		// The product is under n even for the largest u.
-		n := float64(len(sorted))
-		for i := range u {
-			u[i] = sorted[int(u[i]*n)]
-		}
-		return
-	}
-	cells := l.cells
-	n := float64(len(cells))
+	cells, n := l.cells, float64(len(l.cells))
 	for i, p := range u {
-		c := &cells[int(p*n)]
-		x := c.value[math.Float64bits(c.edge-p)>>63]
+		x := cells[int(p*n)]
 		if x < 0 {
-			j := int(-x)
-			for l.law.AtMost[j] < p {
-				j++
-			}
-			x = l.law.Values[j]
+			x = l.search(x, p)
 		}
 		u[i] = x
 	}
 }
 
-func (l *list) bytes() int { return 24 * len(l.cells) }
+func (l *list) search(cell, u float64) float64 {
+	i := int(-1 - cell)
+	for l.law.AtMost[i] < u {
+		i++
+	}
+	return l.law.Values[i]
+}
+
+func (l *list) bytes() int { return 8 * len(l.cells) }

@@ -1086,95 +1086,303 @@ done2:
 
 // func tableAVX2(t *Table, u []float64) (gaps bool)
 // Requires: AVX, AVX2
-TEXT ·tableAVX2(SB), NOSPLIT, $32-33
+TEXT ·tableAVX2(SB), $1024-33
 	MOVQ         t+0(FP), AX
 	MOVQ         (AX), CX
 	VBROADCASTSD x0000000000000000<>+0(SB), Y0
 	MOVQ         u_base+8(FP), DX
 	MOVQ         u_len+16(FP), BX
-	CMPQ         BX, $0x00000004
+	CMPQ         BX, $0x00000040
 	JLT          done2
 
 loop1:
-	VMOVUPD        (DX), Y1
-	VBROADCASTSD   x3ff0000000000000<>+0(SB), Y2
-	VSUBPD         Y1, Y2, Y2
-	VMINPD         Y2, Y1, Y3
-	VBROADCASTSD   56(AX), Y4
-	VMAXPD         Y4, Y3, Y3
-	VBROADCASTSD   24(AX), Y4
-	VPSRLVQ        Y4, Y3, Y4
-	VBROADCASTSD   32(AX), Y5
-	VPSUBQ         Y5, Y4, Y4
-	VPSUBQ         Y1, Y2, Y2
-	VPSRLQ         $0x3f, Y2, Y2
-	VPSLLQ         $0x07, Y4, Y4
-	VPSLLQ         $0x06, Y2, Y2
-	VORPD          Y2, Y4, Y2
-	VMOVUPD        Y2, (SP)
-	VBROADCASTSD   40(AX), Y2
-	VANDPD         Y2, Y3, Y2
-	VBROADCASTSD   48(AX), Y4
-	VORPD          Y4, Y2, Y2
-	VSUBPD         Y2, Y3, Y2
-	MOVQ           (SP), SI
-	MOVQ           8(SP), DI
-	MOVQ           16(SP), R8
-	MOVQ           24(SP), R9
-	VMULPD         Y2, Y2, Y3
-	VBROADCASTF128 (CX)(SI*1), Y4
-	VINSERTF128    $0x01, (CX)(R8*1), Y4, Y4
-	VBROADCASTF128 (CX)(DI*1), Y5
-	VINSERTF128    $0x01, (CX)(R9*1), Y5, Y5
+	XORQ SI, SI
+
+pass3:
+	VMOVUPD      (DX)(SI*1), Y1
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y2
+	VSUBPD       Y1, Y2, Y2
+	VMINPD       Y2, Y1, Y3
+	VBROADCASTSD 56(AX), Y4
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD 24(AX), Y4
+	VPSRLVQ      Y4, Y3, Y4
+	VBROADCASTSD 32(AX), Y5
+	VPSUBQ       Y5, Y4, Y4
+	VPSUBQ       Y1, Y2, Y1
+	VPSRLQ       $0x3f, Y1, Y1
+	VPSLLQ       $0x07, Y4, Y2
+	VPSLLQ       $0x06, Y1, Y1
+	VORPD        Y1, Y2, Y1
+	VMOVUPD      Y1, (SP)(SI*1)
+	VBROADCASTSD 40(AX), Y1
+	VANDPD       Y1, Y3, Y1
+	VBROADCASTSD 48(AX), Y2
+	VORPD        Y2, Y1, Y1
+	VSUBPD       Y1, Y3, Y1
+	VMOVUPD      Y1, 512(SP)(SI*1)
+	ADDQ         $0x20, SI
+	CMPQ         SI, $0x00000200
+	JLT          pass3
+	XORQ         SI, SI
+
+pass4:
+	MOVQ           (SP)(SI*1), DI
+	MOVQ           8(SP)(SI*1), R8
+	MOVQ           16(SP)(SI*1), R9
+	MOVQ           24(SP)(SI*1), R10
+	VMOVUPD        512(SP)(SI*1), Y1
+	VMULPD         Y1, Y1, Y2
+	VBROADCASTF128 (CX)(DI*1), Y3
+	VINSERTF128    $0x01, (CX)(R9*1), Y3, Y3
+	VBROADCASTF128 (CX)(R8*1), Y4
+	VINSERTF128    $0x01, (CX)(R10*1), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VBROADCASTF128 16(CX)(DI*1), Y4
+	VINSERTF128    $0x01, 16(CX)(R9*1), Y4, Y4
+	VBROADCASTF128 16(CX)(R8*1), Y6
+	VINSERTF128    $0x01, 16(CX)(R10*1), Y6, Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VMULPD         Y3, Y1, Y3
+	VADDPD         Y5, Y3, Y3
+	VMULPD         Y4, Y1, Y4
+	VADDPD         Y7, Y4, Y4
+	VMULPD         Y2, Y4, Y4
+	VADDPD         Y4, Y3, Y3
+	VBROADCASTF128 32(CX)(DI*1), Y4
+	VINSERTF128    $0x01, 32(CX)(R9*1), Y4, Y4
+	VBROADCASTF128 32(CX)(R8*1), Y5
+	VINSERTF128    $0x01, 32(CX)(R10*1), Y5, Y5
 	VUNPCKLPD      Y5, Y4, Y6
 	VUNPCKHPD      Y5, Y4, Y4
-	VBROADCASTF128 16(CX)(SI*1), Y5
-	VINSERTF128    $0x01, 16(CX)(R8*1), Y5, Y5
-	VBROADCASTF128 16(CX)(DI*1), Y7
-	VINSERTF128    $0x01, 16(CX)(R9*1), Y7, Y7
+	VBROADCASTF128 48(CX)(DI*1), Y5
+	VINSERTF128    $0x01, 48(CX)(R9*1), Y5, Y5
+	VBROADCASTF128 48(CX)(R8*1), Y7
+	VINSERTF128    $0x01, 48(CX)(R10*1), Y7, Y7
 	VUNPCKLPD      Y7, Y5, Y8
 	VUNPCKHPD      Y7, Y5, Y5
-	VMULPD         Y4, Y2, Y4
+	VMULPD         Y4, Y1, Y4
 	VADDPD         Y6, Y4, Y4
-	VMULPD         Y5, Y2, Y5
-	VADDPD         Y8, Y5, Y5
-	VMULPD         Y3, Y5, Y5
-	VADDPD         Y5, Y4, Y4
-	VBROADCASTF128 32(CX)(SI*1), Y5
-	VINSERTF128    $0x01, 32(CX)(R8*1), Y5, Y5
-	VBROADCASTF128 32(CX)(DI*1), Y6
-	VINSERTF128    $0x01, 32(CX)(R9*1), Y6, Y6
-	VUNPCKLPD      Y6, Y5, Y7
-	VUNPCKHPD      Y6, Y5, Y5
-	VBROADCASTF128 48(CX)(SI*1), Y6
-	VINSERTF128    $0x01, 48(CX)(R8*1), Y6, Y6
-	VBROADCASTF128 48(CX)(DI*1), Y8
-	VINSERTF128    $0x01, 48(CX)(R9*1), Y8, Y8
-	VUNPCKLPD      Y8, Y6, Y9
-	VUNPCKHPD      Y8, Y6, Y6
-	VMULPD         Y5, Y2, Y5
-	VADDPD         Y7, Y5, Y5
-	VMULPD         Y6, Y2, Y2
-	VADDPD         Y9, Y2, Y2
-	VMULPD         Y3, Y2, Y2
-	VADDPD         Y2, Y5, Y2
-	VMULPD         Y3, Y3, Y3
-	VMULPD         Y3, Y2, Y2
-	VADDPD         Y2, Y4, Y2
-	VCMPPD         $0x03, Y2, Y2, Y3
-	VBROADCASTSD   x8000000000000000<>+0(SB), Y4
-	VXORPD         Y4, Y1, Y1
+	VMULPD         Y5, Y1, Y1
+	VADDPD         Y8, Y1, Y1
+	VMULPD         Y2, Y1, Y1
+	VADDPD         Y1, Y4, Y1
+	VMULPD         Y2, Y2, Y2
+	VMULPD         Y2, Y1, Y1
+	VADDPD         Y1, Y3, Y1
+	VCMPPD         $0x03, Y1, Y1, Y2
+	VBROADCASTSD   x8000000000000000<>+0(SB), Y3
+	VXORPD         (DX)(SI*1), Y3, Y3
 	VBROADCASTSD   x0000000000000000<>+0(SB), Y4
-	VMAXPD         Y4, Y2, Y2
-	VBLENDVPD      Y3, Y1, Y2, Y1
+	VMAXPD         Y4, Y1, Y1
+	VBLENDVPD      Y2, Y3, Y1, Y1
 	VORPD          Y1, Y0, Y0
-	VMOVUPD        Y1, (DX)
-	ADDQ           $0x00000020, DX
-	SUBQ           $0x00000004, BX
-	CMPQ           BX, $0x00000004
+	VMOVUPD        Y1, (DX)(SI*1)
+	ADDQ           $0x20, SI
+	CMPQ           SI, $0x00000200
+	JLT            pass4
+	ADDQ           $0x00000200, DX
+	SUBQ           $0x00000040, BX
+	CMPQ           BX, $0x00000040
 	JGE            loop1
 
 done2:
+	CMPQ BX, $0x00000020
+	JLT  done6
+
+loop5:
+	XORQ SI, SI
+
+pass7:
+	VMOVUPD      (DX)(SI*1), Y1
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y2
+	VSUBPD       Y1, Y2, Y2
+	VMINPD       Y2, Y1, Y3
+	VBROADCASTSD 56(AX), Y4
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD 24(AX), Y4
+	VPSRLVQ      Y4, Y3, Y4
+	VBROADCASTSD 32(AX), Y5
+	VPSUBQ       Y5, Y4, Y4
+	VPSUBQ       Y1, Y2, Y1
+	VPSRLQ       $0x3f, Y1, Y1
+	VPSLLQ       $0x07, Y4, Y2
+	VPSLLQ       $0x06, Y1, Y1
+	VORPD        Y1, Y2, Y1
+	VMOVUPD      Y1, (SP)(SI*1)
+	VBROADCASTSD 40(AX), Y1
+	VANDPD       Y1, Y3, Y1
+	VBROADCASTSD 48(AX), Y2
+	VORPD        Y2, Y1, Y1
+	VSUBPD       Y1, Y3, Y1
+	VMOVUPD      Y1, 512(SP)(SI*1)
+	ADDQ         $0x20, SI
+	CMPQ         SI, $0x00000100
+	JLT          pass7
+	XORQ         SI, SI
+
+pass8:
+	MOVQ           (SP)(SI*1), DI
+	MOVQ           8(SP)(SI*1), R8
+	MOVQ           16(SP)(SI*1), R9
+	MOVQ           24(SP)(SI*1), R10
+	VMOVUPD        512(SP)(SI*1), Y1
+	VMULPD         Y1, Y1, Y2
+	VBROADCASTF128 (CX)(DI*1), Y3
+	VINSERTF128    $0x01, (CX)(R9*1), Y3, Y3
+	VBROADCASTF128 (CX)(R8*1), Y4
+	VINSERTF128    $0x01, (CX)(R10*1), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VBROADCASTF128 16(CX)(DI*1), Y4
+	VINSERTF128    $0x01, 16(CX)(R9*1), Y4, Y4
+	VBROADCASTF128 16(CX)(R8*1), Y6
+	VINSERTF128    $0x01, 16(CX)(R10*1), Y6, Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VMULPD         Y3, Y1, Y3
+	VADDPD         Y5, Y3, Y3
+	VMULPD         Y4, Y1, Y4
+	VADDPD         Y7, Y4, Y4
+	VMULPD         Y2, Y4, Y4
+	VADDPD         Y4, Y3, Y3
+	VBROADCASTF128 32(CX)(DI*1), Y4
+	VINSERTF128    $0x01, 32(CX)(R9*1), Y4, Y4
+	VBROADCASTF128 32(CX)(R8*1), Y5
+	VINSERTF128    $0x01, 32(CX)(R10*1), Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y6
+	VUNPCKHPD      Y5, Y4, Y4
+	VBROADCASTF128 48(CX)(DI*1), Y5
+	VINSERTF128    $0x01, 48(CX)(R9*1), Y5, Y5
+	VBROADCASTF128 48(CX)(R8*1), Y7
+	VINSERTF128    $0x01, 48(CX)(R10*1), Y7, Y7
+	VUNPCKLPD      Y7, Y5, Y8
+	VUNPCKHPD      Y7, Y5, Y5
+	VMULPD         Y4, Y1, Y4
+	VADDPD         Y6, Y4, Y4
+	VMULPD         Y5, Y1, Y1
+	VADDPD         Y8, Y1, Y1
+	VMULPD         Y2, Y1, Y1
+	VADDPD         Y1, Y4, Y1
+	VMULPD         Y2, Y2, Y2
+	VMULPD         Y2, Y1, Y1
+	VADDPD         Y1, Y3, Y1
+	VCMPPD         $0x03, Y1, Y1, Y2
+	VBROADCASTSD   x8000000000000000<>+0(SB), Y3
+	VXORPD         (DX)(SI*1), Y3, Y3
+	VBROADCASTSD   x0000000000000000<>+0(SB), Y4
+	VMAXPD         Y4, Y1, Y1
+	VBLENDVPD      Y2, Y3, Y1, Y1
+	VORPD          Y1, Y0, Y0
+	VMOVUPD        Y1, (DX)(SI*1)
+	ADDQ           $0x20, SI
+	CMPQ           SI, $0x00000100
+	JLT            pass8
+	ADDQ           $0x00000100, DX
+	SUBQ           $0x00000020, BX
+	CMPQ           BX, $0x00000020
+	JGE            loop5
+
+done6:
+	CMPQ BX, $0x00000010
+	JLT  done10
+
+loop9:
+	XORQ SI, SI
+
+pass11:
+	VMOVUPD      (DX)(SI*1), Y1
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y2
+	VSUBPD       Y1, Y2, Y2
+	VMINPD       Y2, Y1, Y3
+	VBROADCASTSD 56(AX), Y4
+	VMAXPD       Y4, Y3, Y3
+	VBROADCASTSD 24(AX), Y4
+	VPSRLVQ      Y4, Y3, Y4
+	VBROADCASTSD 32(AX), Y5
+	VPSUBQ       Y5, Y4, Y4
+	VPSUBQ       Y1, Y2, Y1
+	VPSRLQ       $0x3f, Y1, Y1
+	VPSLLQ       $0x07, Y4, Y2
+	VPSLLQ       $0x06, Y1, Y1
+	VORPD        Y1, Y2, Y1
+	VMOVUPD      Y1, (SP)(SI*1)
+	VBROADCASTSD 40(AX), Y1
+	VANDPD       Y1, Y3, Y1
+	VBROADCASTSD 48(AX), Y2
+	VORPD        Y2, Y1, Y1
+	VSUBPD       Y1, Y3, Y1
+	VMOVUPD      Y1, 512(SP)(SI*1)
+	ADDQ         $0x20, SI
+	CMPQ         SI, $0x00000080
+	JLT          pass11
+	XORQ         SI, SI
+
+pass12:
+	MOVQ           (SP)(SI*1), DI
+	MOVQ           8(SP)(SI*1), R8
+	MOVQ           16(SP)(SI*1), R9
+	MOVQ           24(SP)(SI*1), R10
+	VMOVUPD        512(SP)(SI*1), Y1
+	VMULPD         Y1, Y1, Y2
+	VBROADCASTF128 (CX)(DI*1), Y3
+	VINSERTF128    $0x01, (CX)(R9*1), Y3, Y3
+	VBROADCASTF128 (CX)(R8*1), Y4
+	VINSERTF128    $0x01, (CX)(R10*1), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VBROADCASTF128 16(CX)(DI*1), Y4
+	VINSERTF128    $0x01, 16(CX)(R9*1), Y4, Y4
+	VBROADCASTF128 16(CX)(R8*1), Y6
+	VINSERTF128    $0x01, 16(CX)(R10*1), Y6, Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VMULPD         Y3, Y1, Y3
+	VADDPD         Y5, Y3, Y3
+	VMULPD         Y4, Y1, Y4
+	VADDPD         Y7, Y4, Y4
+	VMULPD         Y2, Y4, Y4
+	VADDPD         Y4, Y3, Y3
+	VBROADCASTF128 32(CX)(DI*1), Y4
+	VINSERTF128    $0x01, 32(CX)(R9*1), Y4, Y4
+	VBROADCASTF128 32(CX)(R8*1), Y5
+	VINSERTF128    $0x01, 32(CX)(R10*1), Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y6
+	VUNPCKHPD      Y5, Y4, Y4
+	VBROADCASTF128 48(CX)(DI*1), Y5
+	VINSERTF128    $0x01, 48(CX)(R9*1), Y5, Y5
+	VBROADCASTF128 48(CX)(R8*1), Y7
+	VINSERTF128    $0x01, 48(CX)(R10*1), Y7, Y7
+	VUNPCKLPD      Y7, Y5, Y8
+	VUNPCKHPD      Y7, Y5, Y5
+	VMULPD         Y4, Y1, Y4
+	VADDPD         Y6, Y4, Y4
+	VMULPD         Y5, Y1, Y1
+	VADDPD         Y8, Y1, Y1
+	VMULPD         Y2, Y1, Y1
+	VADDPD         Y1, Y4, Y1
+	VMULPD         Y2, Y2, Y2
+	VMULPD         Y2, Y1, Y1
+	VADDPD         Y1, Y3, Y1
+	VCMPPD         $0x03, Y1, Y1, Y2
+	VBROADCASTSD   x8000000000000000<>+0(SB), Y3
+	VXORPD         (DX)(SI*1), Y3, Y3
+	VBROADCASTSD   x0000000000000000<>+0(SB), Y4
+	VMAXPD         Y4, Y1, Y1
+	VBLENDVPD      Y2, Y3, Y1, Y1
+	VORPD          Y1, Y0, Y0
+	VMOVUPD        Y1, (DX)(SI*1)
+	ADDQ           $0x20, SI
+	CMPQ           SI, $0x00000080
+	JLT            pass12
+	ADDQ           $0x00000080, DX
+	SUBQ           $0x00000010, BX
+	CMPQ           BX, $0x00000010
+	JGE            loop9
+
+done10:
 	VMOVMSKPD Y0, AX
 	TESTL     AX, AX
 	SETNE     AL

@@ -13,7 +13,7 @@ func BenchmarkServe(b *testing.B) {
 		{"lean", Server{SkipWindow: true, SkipLuck: true}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			const customers = 128
+			const customers = 64
 			r := newRandom()
 			block := newBlock(randomColumn(r, customers))
 			Arrive(&Source{Scale: fill(1)}, randomColumn(r, customers), block.Arrive)

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // Lanes is the number of replications that the kernels run side by side.
 const Lanes = 8
 
@@ -60,6 +62,8 @@ type Block struct {
 }
 
 // Serve passes a block of customers through a server by Lindley's recursion.
+// Depart may be the same slice as Arrive. A lane that is given a NaN ends with a
+// Sojourn of NaN, and the rest of it is unspecified.
 func Serve(s *Server, b *Block) {
 	n := len(b.Draws)
 	if min(len(b.Counted), len(b.Arrive), len(b.Start), len(b.Depart)) < n || !s.SkipLuck && len(b.GapLuck) < n {
@@ -69,40 +73,60 @@ func Serve(s *Server, b *Block) {
 }
 
 func servePortable(s *Server, b *Block) {
-	for l := range Lanes {
-		from, to := s.From[l], s.To[l]
-		free, stay := s.Free[l], s.Stay[l]
-		for n := range b.Draws {
-			arrive, draw, counted := b.Arrive[n][l], b.Draws[n][l], b.Counted[n][l]
-			start := max(arrive, free)
-			free = start + float64(draw*s.Scale[l])
-			b.Start[n][l], b.Depart[n][l] = start, free
+	// Copies of the slices let the compiler drop their bounds checks.
+	n := len(b.Draws)
+	draws, counts, arrivals, starts, departures := b.Draws, b.Counted[:n], b.Arrive[:n], b.Start[:n], b.Depart[:n]
+	for i := range draws {
+		for l := range Lanes {
+			arrive, draw, counted := arrivals[i][l], draws[i][l], counts[i][l]
+			start := max(arrive, s.Free[l])
+			depart := start + float64(draw*s.Scale[l])
+			starts[i][l], departures[i][l], s.Free[l] = start, depart, depart
 
-			wait := start - arrive
+			wait, stay := start-arrive, depart-arrive
 			if !s.SkipLuck {
 				luck := float64((draw - s.UnitMean[l]) * counted)
 				s.Luck[l] += luck
 				s.LuckByWait[l] += float64(luck * wait)
-				s.GapLuckByStay[l] += float64(b.GapLuck[n][l] * stay)
+				s.GapLuckByStay[l] += float64(b.GapLuck[i][l] * s.Stay[l])
 			}
-			stay = free - arrive
+			s.Stay[l] = stay
 			s.Wait[l] += float64(wait * counted)
 			s.Sojourn[l] += float64(stay * counted)
-			if wait > 0 {
-				s.Waited[l] += counted
-			}
+			s.Waited[l] += where(wait > 0, counted)
 			if s.SkipWindow {
 				continue
 			}
-			started := min(max(start, from), to)
-			s.QueueArea[l] += started - min(max(arrive, from), to)
-			s.BusyArea[l] += min(max(free, from), to) - started
-			if free >= s.CountFrom[l] && free < s.CountTo[l] {
+			from, to := s.From[l], s.To[l]
+			started := clamp(start, from, to)
+			s.QueueArea[l] += started - clamp(arrive, from, to)
+			s.BusyArea[l] += clamp(depart, from, to) - started
+			if depart >= s.CountFrom[l] && depart < s.CountTo[l] {
 				s.Departed[l]++
 			}
 		}
-		s.Free[l], s.Stay[l] = free, stay
 	}
+}
+
+// where returns x or 0. Choosing between integers takes no branch.
+func where(condition bool, x float64) float64 {
+	bits := math.Float64bits(x)
+	if !condition {
+		bits = 0
+	}
+	return math.Float64frombits(bits)
+}
+
+// clamp is min(max(time, from), to). Its branches are easy to predict, which makes
+// them faster than the built-in functions on amd64.
+func clamp(time, from, to float64) float64 {
+	if !(time > from) {
+		time = from
+	}
+	if time < to {
+		return time
+	}
+	return to
 }
 
 // A Census marks the counted customers of each lane and keeps their sums.

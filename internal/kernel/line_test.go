@@ -129,3 +129,15 @@ func TestShortSlicesAreRefused(t *testing.T) {
 	assert.Panics(t, func() { Serve(&Server{}, &b) })
 	assert.NotPanics(t, func() { Serve(&Server{SkipLuck: true}, &b) })
 }
+
+func TestNaNShowsInItsOwnLaneAlone(t *testing.T) {
+	eachLevel(t, portable, func(t *testing.T, l level) {
+		b := newBlock(column(1, 1, 1))
+		b.Arrive[1][2], b.Draws[1][5] = math.NaN(), math.NaN()
+		s := Server{Scale: fill(1)}
+		l.serve(&s, &b)
+		for lane, sojourn := range s.Sojourn {
+			assert.Equal(t, lane == 2 || lane == 5, math.IsNaN(sojourn), "lane %d", lane)
+		}
+	})
+}

@@ -22,21 +22,30 @@ const partner = Lanes
 func (k Key) Block(n uint64, visit uint32) (first, second uint64) {
 	c0, c1, c2, c3 := uint32(n), uint32(n>>32), visit, k.Index
 	k0, k1 := k.K0, k.K1
-	for range 10 {
-		p0, p1 := philoxM0*uint64(c0), philoxM1*uint64(c2)
-		c0, c1, c2, c3 = uint32(p1>>32)^c1^k0, uint32(p1), uint32(p0>>32)^c3^k1, uint32(p0)
-		k0, k1 = k0+philoxW0, k1+philoxW1
-	}
+	// The compiler inlines these calls, but would not unroll a loop.
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, k0, k1 = round(c0, c1, c2, c3, k0, k1)
+	c0, c1, c2, c3, _, _ = round(c0, c1, c2, c3, k0, k1)
 	return uint64(c0)<<32 | uint64(c1), uint64(c2)<<32 | uint64(c3)
+}
+
+func round(c0, c1, c2, c3, k0, k1 uint32) (_, _, _, _, _, _ uint32) {
+	p0, p1 := philoxM0*uint64(c0), philoxM1*uint64(c2)
+	return uint32(p1>>32) ^ (c1 ^ k0), uint32(p1), uint32(p0>>32) ^ (c3 ^ k1), uint32(p0), k0 + philoxW0, k1 + philoxW1
 }
 
 // Bits returns the 64 random bits at an address.
 func (k Key) Bits(customer uint64, visit uint32) uint64 {
 	first, second := k.Block(customer&^partner, visit)
-	if customer&partner != 0 {
-		return second
-	}
-	return first
+	// Scattered customers would make a branch unpredictable.
+	return first ^ (first^second)&-(customer/partner%2)
 }
 
 // Uniform returns the uniform number at an address.

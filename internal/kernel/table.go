@@ -55,8 +55,9 @@ func (t *Table) Bytes() int { return 64 * len(t.rows) }
 func (t *Table) At(u float64) float64 {
 	// Positive floats are ordered as their bits are, and integers need no branch.
 	below, above := math.Float64bits(u), math.Float64bits(1-u)
-	tail := max(min(below, above), math.Float64bits(t.floor))
-	row := &t.rows[2*(tail>>(t.shift&63)-t.first)+(above-below)>>63]
+	upper := (above - below) >> 63
+	tail := max(below+(above-below)&-upper, math.Float64bits(t.floor))
+	row := &t.rows[2*(tail>>(t.shift&63)-t.first)+upper]
 	x := row.At(math.Float64frombits(tail) - math.Float64frombits(tail&t.keep|t.half))
 	switch {
 	case x > 0:
