@@ -38,7 +38,7 @@ func buildList(f family, values, weights []float64) *Shape {
 func guide(law discrete.Law) []float64 {
 	// A power of two makes the cells' bounds exact.
 	n := len(law.Values)
-	cells := make([]float64, 1<<bits.Len(uint(max(1<<9, min(32*n, 1<<16), 2*n))))
+	cells := make([]float64, 1<<bits.Len(uint(max(1<<9, min(64*n, 1<<16), 2*n))))
 	i := 0
 	for j := range cells {
 		low, high := float64(j)/float64(len(cells)), float64(j+1)/float64(len(cells))

@@ -29,23 +29,29 @@ type smooth struct {
 	exact quantile
 }
 
+// A segment is a range of one tail's chances, named by its centre.
+type segment struct {
+	centre float64
+	upper  bool
+}
+
 func newSmooth(exact quantile, mean float64) smooth {
+	// A segment that passes hands its polynomial on to its halves, so a finer table
+	// costs exact quantiles only where the coarser one failed.
+	inherited := map[segment]special.Polynomial{}
 	for bits := uint(coarsest); ; bits++ {
 		missed := 0.0
 		table := kernel.NewTable(bits, func(centre, radius float64, upper bool) (special.Polynomial, bool) {
-			f := func(offset float64) float64 {
-				if upper {
-					return exact(1-(centre+offset), centre+offset)
-				}
-				return exact(centre+offset, 1-(centre+offset))
+			c, passed := inherited[segment{centre, upper}]
+			if !passed {
+				c, passed = segment{centre, upper}.fit(exact, radius, tiny*mean)
 			}
-			c := interpolate(f, radius)
-			// The error of interpolation is at its largest at the ends.
-			for _, end := range [...]float64{-radius, radius} {
-				if want := f(end); !(math.Abs(c.At(end)-want) <= tolerance*max(want, tiny*mean)) {
-					missed += radius + radius
-					return c, false
-				}
+			if !passed {
+				missed += radius + radius
+				return c, false
+			}
+			for _, shift := range [...]float64{-radius / 2, radius / 2} {
+				inherited[segment{centre + shift, upper}] = recentre(c, shift)
 			}
 			return c, true
 		})
@@ -53,6 +59,36 @@ func newSmooth(exact quantile, mean float64) smooth {
 			return smooth{table, exact}
 		}
 	}
+}
+
+// fit returns the segment's polynomial, and whether it is close enough. Values
+// under least are allowed the error of least.
+func (s segment) fit(exact quantile, radius, least float64) (special.Polynomial, bool) {
+	f := func(offset float64) float64 {
+		tail := s.centre + offset
+		if s.upper {
+			return exact(1-tail, tail)
+		}
+		return exact(tail, 1-tail)
+	}
+	c := interpolate(f, radius)
+	// The error of interpolation is at its largest at the ends.
+	for _, end := range [...]float64{-radius, radius} {
+		if want := f(end); !(math.Abs(c.At(end)-want) <= tolerance*max(want, least)) {
+			return c, false
+		}
+	}
+	return c, true
+}
+
+// recentre returns the polynomial whose value at x is that of c at x+shift.
+func recentre(c special.Polynomial, shift float64) special.Polynomial {
+	for k := range len(c) - 1 {
+		for i := len(c) - 2; i >= k; i-- {
+			c[i] += float64(shift * c[i+1])
+		}
+	}
+	return c
 }
 
 // interpolate returns the polynomial that meets f at the Chebyshev points of
