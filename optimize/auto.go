@@ -10,5 +10,5 @@ type Auto struct {
 
 // Search implements [Method].
 func (a *Auto) Search(ctx context.Context, run *Run) error {
-	return (&MGS{RandomStart: a.RandomStart}).Search(ctx, run)
+	return run.searchContinuous(ctx, run.Start(a.RandomStart))
 }

@@ -13,6 +13,9 @@ const (
 	fewestToCheck = 8
 	// rounding is the relative error forgiven in a value that has no noise.
 	rounding = 1e-12
+	// slackShare is the error given to a constraint with plenty of slack, beside 1
+	// for a close call.
+	slackShare = 0.02
 )
 
 // A checkPlan is fixed before a check sees any of its replications.
@@ -109,10 +112,7 @@ func (p checkPlan) looks(budget int) (sizes []int, shares []float64) {
 
 // constraintShares returns each constraint's part of the error of a check on n replications.
 func (r *Run) constraintShares(prior []estimate, n int) []float64 {
-	const (
-		plenty     = 10   // standard errors of slack
-		slackShare = 0.02 // beside 1 for a close call
-	)
+	const plenty = 10 // standard errors of slack
 	shares := make([]float64, len(r.problem.Constraints))
 	for j, c := range r.problem.Constraints {
 		switch {

@@ -19,10 +19,11 @@ type estimate struct {
 	rise, fall []rareEvent
 }
 
-// A rareEvent is one that was seen in that many replications.
+// A rareEvent is one that was seen in that many replications. Its effect allows
+// for an event larger than any seen; usual is that of the largest seen.
 type rareEvent struct {
-	effect float64
-	seen   int
+	effect, usual float64
+	seen          int
 }
 
 // sd returns the standard deviation that one replication contributes.
@@ -176,44 +177,42 @@ func (r *Run) rareEvents(s *sample, k int, value float64) (rise, fall []rareEven
 	const common = 30 // an event seen this often needs only the allowance for skewness
 	mean := s.mean()
 	moved := slices.Clone(mean)
-	try := func(output, seen int, size float64) {
+	try := func(output, seen int, largest, ceiling float64) {
+		// The more events were seen, the more their sizes count against the ceiling.
+		size := largest + math.Ldexp(ceiling-largest, -seen)
 		if size == 0 || seen == s.n {
 			return
 		}
 		moved[output] += size * (1 - float64(seen)/float64(s.n)) / float64(s.n)
 		effect := r.value(k, s.x, moved) - value
 		moved[output] = mean[output]
+		event := rareEvent{effect: math.Abs(effect), usual: math.Abs(effect) * largest / size, seen: seen}
 		if effect > 0 {
-			rise = append(rise, rareEvent{effect, seen})
+			rise = append(rise, event)
 		} else if effect < 0 {
-			fall = append(fall, rareEvent{-effect, seen})
+			fall = append(fall, event)
 		}
 	}
 	for i, output := range r.problem.Outputs {
 		span := s.spans[i]
 		nonZero, notOne := s.n-span.zeros, s.n-span.ones
-		// The more events were seen, the more their sizes count against the ceiling.
-		size := func(seen int, largest, ceiling float64) float64 {
-			return largest + math.Ldexp(max(0, ceiling-largest), -seen)
-		}
-		share := span.low >= 0 && span.high <= 1
 		indicator := span.zeros+span.ones == s.n
 		switch {
 		case output.Control:
 		case output.Ceiling != nil:
 			if nonZero < common {
-				try(i, nonZero, size(nonZero, span.high, output.Ceiling(mean)))
+				try(i, nonZero, span.high, max(span.high, output.Ceiling(mean)))
 			}
-		case share:
+		case span.low >= 0 && span.high <= 1:
 			if nonZero < common || indicator {
-				try(i, nonZero, size(nonZero, span.high, 1))
+				try(i, nonZero, span.high, 1)
 			}
 			if notOne < common || indicator {
-				try(i, notOne, -size(notOne, 1-span.low, 1))
+				try(i, notOne, span.low-1, -1)
 			}
 		case nonZero < common:
-			try(i, nonZero, max(0, span.high))
-			try(i, nonZero, min(0, span.low))
+			try(i, nonZero, max(0, span.high), max(0, span.high))
+			try(i, nonZero, min(0, span.low), min(0, span.low))
 		}
 	}
 	return rise, fall

@@ -16,6 +16,8 @@ const (
 	// A batch holds about this many trials, or cells of rows, at most.
 	batchTrials = 1 << 12
 	batchCells  = 1 << 21
+	// lanes is how many replications a simulator may run side by side.
+	lanes = 8
 )
 
 // A sample holds the replications made at one design. Consecutive ones are
@@ -118,7 +120,6 @@ func (r *Run) extend(ctx context.Context, replications []rng.Replication, sample
 	if len(replications)*len(samples) > r.Remaining() {
 		return ErrBudget
 	}
-	const lanes = 8 // simulators may run this many replications side by side
 	width := len(r.problem.Outputs)
 	perBatch := max(1, min(batchTrials, batchCells/width)/len(samples)/lanes) * lanes
 	trials := make([]Trial, 0, min(perBatch, len(replications))*len(samples))

@@ -58,3 +58,34 @@ func forward(l triangle, v []float64) {
 		v[i] = (v[i] - dot(row[:i], v)) / row[i]
 	}
 }
+
+// backward overwrites v with L⁻ᵀv.
+func backward(l triangle, v []float64) {
+	for i := len(l) - 1; i >= 0; i-- {
+		if l[i][i] == 0 {
+			v[i] = 0
+			continue
+		}
+		v[i] /= l[i][i]
+		addScaled(v, -v[i], l[i][:i])
+	}
+}
+
+// largest returns the greatest magnitude in v.
+func largest(v []float64) float64 {
+	most := 0.0
+	for _, value := range v {
+		most = max(most, math.Abs(value))
+	}
+	return most
+}
+
+func clamp(v, low, high float64) float64 { return max(low, min(high, v)) }
+
+func filled(n int, value float64) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = value
+	}
+	return v
+}

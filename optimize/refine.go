@@ -1,0 +1,244 @@
+package optimize
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+const (
+	mostIterations = 60
+	// mostGrowth limits how fast the replications of a model grow.
+	mostGrowth = 4
+	// priceDoubt is the relative error wanted of a binding constraint's slope,
+	// and so of its shadow price.
+	priceDoubt = 0.03
+)
+
+// refine repeats the min-max step on local models. It keeps the replications few
+// while the steps are plain to see, and raises them as the steps sink into noise.
+func (t *tuner) refine(ctx context.Context) error {
+	const patience = 5 // iterations without more replications, once steps are short
+	n, waited := t.fewest, 0
+	for range mostIterations {
+		// A step takes a few points besides the model's.
+		most := t.searchLeft() / (t.modelPoints() + 2)
+		if most < min(n, 2) || t.model != nil && most < n/2 {
+			break
+		}
+		n = min(n, most)
+		t.Expect(min(t.left(), 8*n*t.modelPoints()+2*t.plan.check))
+		m, err := t.measure(ctx, n)
+		if err != nil {
+			return err
+		}
+		if m == nil {
+			if !t.retreat() {
+				break
+			}
+			continue
+		}
+		excess := t.adopt(m)
+		o := t.assess(m, excess)
+		resized := t.resize(m, excess)
+		moved, err := t.advance(ctx, m, excess)
+		if err != nil {
+			return err
+		}
+		t.record(m.at)
+
+		wanted := t.replicationsWanted(m, o)
+		arrived := o.near && o.gain <= max(t.tolerance()*o.worth, 3*o.loss)
+		if !moved && !arrived {
+			arrived = !t.narrow(m, o)
+		}
+		if arrived && !resized && 3*n >= 2*wanted && !t.sharpen() {
+			t.converged = true
+			break
+		}
+		if o.near {
+			waited++
+		}
+		if arrived || o.gain < 3*o.loss || waited >= patience {
+			next := max(n, min(wanted, mostGrowth*n))
+			if most -= n; 2*next > most {
+				next = max(n, min(wanted, most)) // the last that can be paid for
+			}
+			n, waited = t.batchOf(next), 0
+		}
+	}
+	return nil
+}
+
+// adopt makes m the current model and brings the scales, the multipliers and the
+// margins up to date. It returns each constraint's excess with its margin.
+func (t *tuner) adopt(m *model) []float64 {
+	t.model, t.lastRan = m, m.centre.x
+	t.noteIncumbent(m.centre)
+	t.rescale(m)
+	excess := make([]float64, len(t.y))
+	for j := range excess {
+		excess[j] = m.at[j+1].value
+	}
+	t.updateMultipliers(m, excess)
+	t.plan = t.planCheck(m.at, t.left()-t.searchLeft()/2, 0)
+	for j := range excess {
+		excess[j] += t.plan.margin(m.at[j+1].sd(), float64(t.plan.settle))
+	}
+	t.updateMultipliers(m, excess)
+	return excess
+}
+
+// An outlook is what a model says of the search's progress.
+type outlook struct {
+	// gain is what a step along the limits would save, and loss what the noise in
+	// the slopes costs. worth is the amount that they are relative to.
+	gain, loss, worth float64
+	// near says that the limits are within the noise, or within the model's points.
+	near bool
+	// doubtful says that a limit looks out of reach, but only by its noise.
+	doubtful bool
+}
+
+func (t *tuner) assess(m *model, excess []float64) outlook {
+	q := t.program(m, excess, max(t.reach, firstReach))
+	full := q.solve()
+	q.excess = alongLimits(excess, full)
+	along := q.solve()
+	o := outlook{worth: t.scale[0], near: true}
+	o.gain = q.objective(make([]float64, len(along.z)), along.y) - q.objective(along.z, along.y)
+	for j, y := range full.y {
+		e := m.at[j+1]
+		switch {
+		case full.unmet[j]:
+			o.worth += y * max(excess[j], 0.01*t.scale[j+1])
+			o.doubtful = o.doubtful || e.value < 4*e.se
+		case y > 0 || excess[j] > 0:
+			o.near = o.near && math.Abs(excess[j]) <= max(largest(m.slope[j+1]), 2*e.se)
+		}
+	}
+	if t.problem.Deterministic {
+		return o
+	}
+	// Solve again with slopes that are wrong by their standard errors.
+	resamples := int(clamp(64/float64(len(t.free)), 2, 12))
+	shaken := q
+	shaken.slope = newMatrix(len(m.slope), len(t.free))
+	for range resamples {
+		for k, row := range shaken.slope {
+			for c := range row {
+				row[c] = m.slope[k][c] + m.slopeError[k][c]*t.source.NormFloat64()
+			}
+		}
+		o.loss += (q.objective(shaken.solve().z, along.y) - q.objective(along.z, along.y)) / float64(resamples)
+	}
+	return o
+}
+
+// replicationsWanted returns how many the last model should have.
+func (t *tuner) replicationsWanted(m *model, o outlook) int {
+	if t.problem.Deterministic {
+		return 1
+	}
+	n := float64(len(m.replications))
+	wanted := t.worthwhile(o.loss/o.worth*n, 1, searchGoal, t.modelPoints())
+	for j, y := range t.y {
+		if y > 0 && o.worth == t.scale[0] {
+			wanted = max(wanted, min(n*math.Pow(m.slopeDoubt(j+1)/priceDoubt, 2), t.spare()/float64(t.modelPoints())))
+		}
+	}
+	if o.doubtful {
+		wanted = max(wanted, t.spare()/float64(t.modelPoints()))
+	}
+	// Few replications can hide their own noise.
+	return int(clamp(wanted, float64(2*t.fewest), mostReplications))
+}
+
+// resize sets each radius as wide as the functions' curvature allows, since a
+// wide difference has less noise. It reports whether the model was misled by a
+// radius that was far too wide, or too narrow to see a missed constraint move.
+func (t *tuner) resize(m *model, excess []float64) (misled bool) {
+	const (
+		bendOfObjective  = 0.02 // over all variables, as a part of the objective
+		bendOfConstraint = 0.3  // as a part of the steepest slope
+		usual            = 0.15 // as a part of the variable
+	)
+	blind := false
+	for j := range excess {
+		blind = blind || excess[j] > 0 && largest(m.slope[j+1]) == 0 && !t.problem.Constraints[j].Function.Exact
+	}
+	steepest := make([]float64, len(m.slope))
+	for k := range steepest {
+		steepest[k] = largest(m.slope[k]) + largest(m.slopeError[k])
+	}
+	for c, i := range t.free {
+		allowed := t.fineness * t.fineness * bendOfObjective * t.scale[0] / math.Sqrt(float64(len(t.free)))
+		room := math.Sqrt(allowed / beyondNoise(m.bend[0][c], m.bendError[0][c]))
+		signal, noise := math.Abs(m.slope[0][c])+math.Abs(m.bend[0][c]), m.slopeError[0][c]
+		for j, y := range t.y {
+			k := j + 1
+			if bend := beyondNoise(m.bend[k][c], m.bendError[k][c]); bend > 0 && (y > 0 || excess[j] > -steepest[k]) {
+				room = min(room, t.fineness*bendOfConstraint*max(steepest[k], excess[j]/2)/bend)
+			}
+			noise += y * m.slopeError[k][c]
+		}
+		widest := t.fineness * usual * t.size(i)
+		if noise > 0.2*signal || signal == 0 && !t.problem.Deterministic {
+			widest *= 2
+		}
+		factor := clamp(min(room, max(0.5, widest/m.radius[c])), 0.25, 2)
+		switch {
+		case m.blocked[c]:
+			factor, room = 0.5, min(room, t.tolerance()*t.scale[0]/math.Abs(m.slope[0][c]))
+		case blind:
+			factor = 3
+		}
+		t.setRadius(c, factor*m.radius[c])
+		misled = misled || room < 0.4 && t.radius[c] < m.radius[c] || blind && t.radius[c] > m.radius[c]
+	}
+	return misled
+}
+
+// narrow responds to a model whose every step failed, and reports whether a
+// narrower one may do better.
+func (t *tuner) narrow(m *model, o outlook) bool {
+	const finest = 1e-5
+	if o.gain < 3*o.loss || t.fineness < finest {
+		return false
+	}
+	t.fineness /= 2
+	for c, radius := range m.radius {
+		t.setRadius(c, radius/3)
+	}
+	return o.gain > t.tolerance()*o.worth || !o.near
+}
+
+// sharpen narrows the radii of a problem without noise, where that is free, and
+// reports whether it did.
+func (t *tuner) sharpen() bool {
+	if !t.problem.Deterministic || t.fineness < 0.01 {
+		return false
+	}
+	t.fineness /= 16
+	for c, radius := range t.radius {
+		t.setRadius(c, radius/16)
+	}
+	return true
+}
+
+// retreat moves away from a design that turned out not to run every time, and
+// reports whether there was anywhere to go.
+func (t *tuner) retreat() bool {
+	for _, refuge := range [][]float64{t.lastRan, t.refuge} {
+		if refuge != nil && !slices.Equal(refuge, t.x) {
+			x := slices.Clone(t.x)
+			for _, i := range t.free {
+				x[i] += (refuge[i] - x[i]) / 2
+			}
+			t.lastRan = nil
+			t.moveTo(x)
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,208 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/rng"
+)
+
+// A scouting is a rough look at designs far apart, all on the same few replications.
+type scouting struct {
+	*tuner
+	replications []rng.Replication
+	end          int // of the run's simulations
+	best         sighting
+}
+
+// A sighting is a design's objective and its total relative miss.
+type sighting struct {
+	x               []float64
+	at              []estimate
+	objective, miss float64
+}
+
+func (s sighting) better(than sighting) bool {
+	return s.miss < than.miss || s.miss == than.miss && s.objective < than.objective
+}
+
+// scout moves the start to the right order of magnitude, and out of a region
+// that is overloaded, flat or cannot run, where slopes say little.
+func (t *tuner) scout(ctx context.Context) error {
+	const looks = 32 // about how many designs a scouting takes
+	s := scouting{tuner: t, end: t.spent + t.searchLeft()/3}
+	s.replications = t.Replications(rng.Pilot, int(clamp(float64(t.searchLeft()/4/looks), 1, float64(t.fewest))))
+	for j, c := range t.problem.Constraints {
+		t.scale[j+1] = cmp.Or(limitScale(c), 1)
+	}
+	seen, err := s.look(ctx, t.x)
+	if err != nil || seen == nil {
+		return err
+	}
+	first := s.best
+	if err := s.alongRay(ctx); err != nil {
+		return err
+	}
+	// Scatter if no design held, or if nothing told the designs apart.
+	if s.best.miss > 0 || !t.problem.Objective.Exact && !s.best.better(first) {
+		before := s.best
+		if _, err := s.look(ctx, s.scatter()...); err != nil {
+			return err
+		}
+		if s.best.better(before) {
+			if err := s.alongRay(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	if size := math.Abs(s.best.objective); finite(size) && size > 0 {
+		t.scale[0] = size
+	}
+	return nil
+}
+
+// look simulates as many of the designs as the scouting can pay for, and moves
+// to the best so far.
+func (s *scouting) look(ctx context.Context, designs ...[]float64) ([]sighting, error) {
+	var samples []*sample
+	for _, x := range designs[:min(len(designs), max(0, s.end-s.spent)/len(s.replications))] {
+		samples = append(samples, s.newSample(x))
+	}
+	if err := s.extend(ctx, s.replications, samples...); err != nil {
+		return nil, err
+	}
+	var seen []sighting
+	for _, sample := range samples {
+		at := s.estimates(sample)
+		next := sighting{x: sample.x, at: at, objective: at[0].value}
+		for j, e := range at[1:] {
+			next.miss += max(0, e.value) * s.weight(j)
+		}
+		if sample.failed || !finite(next.objective) {
+			next.miss = math.Inf(1)
+		}
+		s.noteIncumbent(sample)
+		if s.best.x == nil || next.better(s.best) {
+			if s.refuge == nil && finite(next.miss) || next.miss < s.best.miss {
+				s.refuge = next.x
+			}
+			s.best, s.x = next, next.x
+			s.record(at)
+		}
+		seen = append(seen, next)
+	}
+	return seen, nil
+}
+
+// alongRay searches the designs that scale the best one up or down as a whole.
+func (s *scouting) alongRay(ctx context.Context) error {
+	const (
+		firstStride = 0.25
+		lastStride  = 32 // a factor of e to this
+		finest      = 0.04
+	)
+	origin, heading := s.best.x, s.heading()
+	at := func(distance float64) []float64 {
+		x := slices.Clone(origin)
+		for c, i := range s.free {
+			if v := s.problem.Variables[i]; v.Min >= 0 && x[i] > 0 {
+				x[i] *= math.Exp(heading[c] * distance)
+			} else {
+				x[i] += heading[c] * distance * (v.Max - v.Min) / 4
+			}
+		}
+		return s.clip(x)
+	}
+	// Stride out each way until things get worse, then halve the gaps beside the best.
+	visited, best := []float64{0}, 0.0
+	visit := func(distance float64) (sighting, bool, error) {
+		before := s.best
+		seen, err := s.look(ctx, at(distance))
+		if seen == nil {
+			return sighting{}, false, err
+		}
+		if visited = append(visited, distance); s.best.better(before) {
+			best = distance
+		}
+		return seen[0], true, nil
+	}
+	start := s.best
+	for _, way := range []float64{1, -1} {
+		last := start
+		for stride := firstStride; stride <= lastStride && !slices.Equal(at(way*stride), last.x); stride *= 2 {
+			next, ok, err := visit(way * stride)
+			if !ok {
+				return err
+			}
+			if last.better(next) {
+				break
+			}
+			last = next
+		}
+	}
+	for {
+		slices.Sort(visited)
+		i, _ := slices.BinarySearch(visited, best)
+		below, above := visited[max(i-1, 0)]-best, visited[min(i+1, len(visited)-1)]-best
+		// From a design that holds, an exact objective can only improve downwards.
+		if s.best.miss == 0 && s.problem.Objective.Exact && s.value(0, at(best+above), nil) >= s.best.objective {
+			above = 0
+		}
+		gap := above
+		if -below > above {
+			gap = below
+		}
+		if math.Abs(gap) < 2*finest {
+			return nil
+		}
+		if _, ok, err := visit(best + gap/2); !ok {
+			return err
+		}
+	}
+}
+
+// heading returns for each variable the way, 1 or -1, in which an exact objective
+// rises. What costs more usually serves better. Otherwise it is 1.
+func (s *scouting) heading() []float64 {
+	heading := filled(len(s.free), 1)
+	if !s.problem.Objective.Exact {
+		return heading
+	}
+	x := slices.Clone(s.best.x)
+	for c, i := range s.free {
+		v, here := s.problem.Variables[i], x[i]
+		x[i] = min(v.Max, here+1e-3*s.size(i))
+		rise := s.value(0, x, nil)
+		x[i] = max(v.Min, here-1e-3*s.size(i))
+		if rise < s.value(0, x, nil) {
+			heading[c] = -1
+		}
+		x[i] = here
+	}
+	return heading
+}
+
+// scatter returns designs all over the ranges: along their diagonal, then at
+// random. Every other one is spread evenly in the logarithm.
+func (s *scouting) scatter() [][]float64 {
+	const diagonal = 8
+	count := diagonal + min(64, 12*len(s.free), (s.end-s.spent)/len(s.replications)/2)
+	var designs [][]float64
+	for k := range count {
+		x := slices.Clone(s.x)
+		for _, i := range s.free {
+			v, u := s.problem.Variables[i], 1-float64(k)/diagonal
+			if k >= diagonal {
+				u = s.source.Float64()
+			}
+			x[i] = v.Min + u*(v.Max-v.Min)
+			if least := cmp.Or(v.Min, 1e-4*v.Max); k%2 == 1 && v.Min >= 0 {
+				x[i] = least * math.Pow(v.Max/least, u)
+			}
+		}
+		designs = append(designs, s.clip(x))
+	}
+	return designs
+}

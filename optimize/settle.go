@@ -1,0 +1,320 @@
+package optimize
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/rng"
+)
+
+const (
+	mostChecks = 4
+	// settleReach is how many radii from its model a design may settle.
+	settleReach = 3
+)
+
+// A settling moves the design along the last model until each binding limit
+// holds by the margin that the check needs. It pools what is simulated on the way.
+type settling struct {
+	*tuner
+	z []float64 // t.x in the model's coordinates
+	// level holds each constraint's excess at t.x, as precise as a mean of known
+	// replications. spread holds the latest estimates of every function.
+	level, known []float64
+	spread       []estimate
+	stuck        bool // the model has no design that holds with its margins
+	failures     int
+}
+
+// conclude settles and checks until a design passes, and sets the result.
+func (t *tuner) conclude(ctx context.Context) error {
+	if t.model == nil || t.problem.Deterministic {
+		return t.concludeUnsettled(ctx)
+	}
+	s := &settling{tuner: t, spread: t.model.at, z: make([]float64, len(t.free))}
+	for c, i := range t.free {
+		s.z[c] = (t.x[i] - t.model.centre.x[i]) / t.model.radius[c]
+	}
+	for _, e := range s.spread[1:] {
+		s.level, s.known = append(s.level, e.value), append(s.known, float64(e.n))
+	}
+	s.shift(make([]float64, len(s.z)), s.z)
+	for {
+		if err := s.settle(ctx); err != nil || t.settings.SkipCheck {
+			return err
+		}
+		c, err := t.check(ctx, t.x, s.checkPlan())
+		if err != nil {
+			return err
+		}
+		s.failures++
+		outOfReach := s.stuck && (t.converged || !t.canMove())
+		t.finish(c, outOfReach)
+		if c.status == Feasible || c.status == Infeasible && outOfReach && !c.sample.failed ||
+			s.failures == mostChecks || t.Remaining() < max(4*fewestToCheck, t.plan.check/8) {
+			return nil
+		}
+		// A check that failed is spent as evidence, but still tells the level.
+		s.absorb(c.sample)
+		if t.settings.Budget == 0 {
+			t.end = max(t.end, t.spent+t.total/4)
+		}
+	}
+}
+
+// canMove reports whether some variable is off its bounds.
+func (t *tuner) canMove() bool {
+	return slices.ContainsFunc(t.free, func(i int) bool {
+		return t.x[i] > t.problem.Variables[i].Min && t.x[i] < t.problem.Variables[i].Max
+	})
+}
+
+func (s *settling) checkPlan() checkPlan {
+	plan := checkPlan{share: s.plan.share, planned: s.plan.check, most: s.plan.most, least: s.plan.check / 4}
+	plan.prior = slices.Clone(s.spread)
+	for j, level := range s.level {
+		plan.prior[j+1].value = level
+	}
+	if s.stuck {
+		// The design cannot improve, so only replications can decide.
+		plan.planned, plan.least, plan.most = 0, min(plan.least, 256), max(plan.most, s.left()/2)
+	}
+	if objective := s.spread[0]; objective.n > 0 {
+		// Enough to state a simulated objective to a useful precision.
+		wanted := s.worthwhile(objective.sd()/s.scale[0], 0.5, marginGoal, 1)
+		plan.least = max(plan.least, s.batchOf(int(min(wanted, s.spare()))))
+		plan.planned, plan.most = max(plan.planned, plan.least), max(plan.most, plan.least)
+	}
+	if !s.checksNoise() {
+		plan.least, plan.most = plan.planned, plan.planned
+	}
+	// With little left after it, this check is the last and may use what there is.
+	if s.Remaining() < 2*plan.most {
+		plan.share = max(plan.share, 0.85)
+	}
+	plan.giveUp = !s.stuck && s.failures < mostChecks-1 && s.Remaining() > plan.most
+	return plan
+}
+
+// settle alternates between simulating the design and moving it.
+func (s *settling) settle(ctx context.Context) error {
+	const rounds = 8
+	s.phase = Settling
+	available := s.left()
+	// Most of what is available must be left for the check.
+	end := s.spent + available*2/5
+	for round := 0; ; round++ {
+		s.plan = s.planCheck(s.spread, available, s.failures)
+		s.Expect(s.plan.settle + s.plan.check)
+		cut := s.move()
+		if n := len(s.model.replications); cut && round < rounds && 2*n*s.modelPoints() < end-s.spent {
+			if err := s.remodel(ctx, n); err != nil {
+				return err
+			}
+			continue
+		} else if cut {
+			s.moveWithin(mostReach)
+		}
+		known := s.leastKnown()
+		n := s.batchOf(min(s.plan.settle-int(known), max(mostGrowth*s.spread[s.widest()].n, s.plan.settle/8), end-s.spent))
+		if round >= rounds || n < max(2, s.plan.settle/8) {
+			return nil
+		}
+		sample := s.newSample(s.x)
+		if err := s.extend(ctx, s.Replications(rng.Settle, n), sample); err != nil {
+			return err
+		}
+		s.absorb(sample)
+	}
+}
+
+// widest returns a function that was simulated, if any was.
+func (s *settling) widest() int {
+	return max(0, slices.IndexFunc(s.spread, func(e estimate) bool { return e.n > 0 }))
+}
+
+// leastKnown returns the replications behind the least known level that matters.
+func (s *settling) leastKnown() float64 {
+	least := float64(s.plan.settle)
+	for j, level := range s.level {
+		e := s.spread[j+1]
+		doubt := e.projected(max(2, int(s.known[j]))).upper(1e-4) - e.value
+		if e.n > 0 && math.Abs(level) < doubt+s.margin(j) || e.n > 0 && s.y[j] > 0 && !s.stuck {
+			least = min(least, s.known[j])
+		}
+	}
+	return least
+}
+
+// absorb pools a sample at the current design with what was known.
+func (s *settling) absorb(sample *sample) {
+	at := s.estimates(sample)
+	if sample.failed || slices.ContainsFunc(at, func(e estimate) bool { return !finite(e.value) }) {
+		s.backAway()
+		return
+	}
+	for j, e := range at[1:] {
+		if e.n == 0 {
+			continue
+		}
+		// A surprise means that the model carried the level here wrongly.
+		sd := max(e.sd(), s.spread[j+1].sd())
+		if math.Abs(e.value-s.level[j]) > 4*sd*math.Sqrt(1/float64(e.n)+1/s.known[j]) {
+			s.known[j] = 0
+		}
+		s.known[j] += float64(e.n)
+		s.level[j] += (e.value - s.level[j]) * float64(e.n) / s.known[j]
+	}
+	if 2*sample.n >= s.spread[s.widest()].n {
+		s.spread = at
+	}
+}
+
+// backAway bars the designs on the far side of one that did not always run.
+func (s *settling) backAway() {
+	m := s.model
+	for c, i := range s.free {
+		if way := s.refuge[i] - s.x[i]; way > 0 {
+			m.low[c] = min(m.high[c], s.z[c]+max(min(1, way/m.radius[c]), way/m.radius[c]/8))
+		} else if way < 0 {
+			m.high[c] = max(m.low[c], s.z[c]+min(max(-1, way/m.radius[c]), way/m.radius[c]/8))
+		}
+	}
+}
+
+// margin returns the slack that constraint j needs now.
+func (s *settling) margin(j int) float64 {
+	e := s.spread[j+1]
+	if e.se == 0 || !finite(e.se) {
+		return 0 // no move can help to show what is never seen
+	}
+	return e.projected(s.plan.check).upper(s.plan.alpha) - e.value + s.plan.luck(e.sd(), max(s.known[j], float64(s.plan.settle)))
+}
+
+// move goes where the model puts the limits, and reports whether that is too far for it.
+func (s *settling) move() bool { return s.moveWithin(settleReach) }
+
+func (s *settling) moveWithin(reach float64) bool {
+	m := s.model
+	excess := make([]float64, len(s.level))
+	for j := range excess {
+		excess[j] = s.level[j] + s.margin(j) - dot(m.slope[j+1], s.z)
+		if s.problem.Constraints[j].Function.Exact {
+			excess[j] = m.at[j+1].value
+		}
+	}
+	// The search has done what it could along the limits: keep to its design.
+	q := s.program(m, excess, max(reach, largest(s.z)))
+	for c := range q.low {
+		q.low[c], q.high[c] = min(q.low[c], m.high[c]), max(q.high[c], m.low[c])
+		q.low[c], q.high[c] = min(q.low[c], q.high[c]), max(q.low[c], q.high[c])
+	}
+	p := s.propose(m, q)
+	s.shift(s.z, p.z)
+	s.x, s.z, s.stuck, s.y = p.x, p.z, p.stuck(), p.y
+	values := slices.Clone(s.spread)
+	for j, level := range s.level {
+		values[j+1].value = level
+	}
+	s.record(values)
+	return p.cut
+}
+
+// shift carries the levels from one point of the model to another. The error of
+// the model's slopes makes them less well known.
+func (s *settling) shift(from, to []float64) {
+	m := s.model
+	for j := range s.level {
+		var change, variance, bent float64
+		for c, slope := range m.slope[j+1] {
+			step := to[c] - from[c]
+			change += slope * step
+			variance += math.Pow(step*m.slopeError[j+1][c], 2)
+			bent += step * m.bend[j+1][c] * (from[c] + to[c]) / 2
+		}
+		s.level[j] += change
+		if variance += bent*bent + math.Pow(priceDoubt*change, 2); variance > 0 {
+			s.known[j] = 1 / (1/s.known[j] + variance/math.Pow(s.spread[j+1].sd(), 2))
+		}
+	}
+}
+
+// remodel measures the slopes again at the current design.
+func (s *settling) remodel(ctx context.Context, n int) error {
+	m, err := s.measure(ctx, n)
+	if m == nil {
+		return err
+	}
+	s.model = m
+	clear(s.z)
+	s.absorb(m.centre)
+	excess := slices.Clone(s.level)
+	for j := range excess {
+		excess[j] += s.margin(j)
+	}
+	s.updateMultipliers(m, excess)
+	s.resize(m, excess)
+	return nil
+}
+
+// concludeUnsettled checks a design that has no noise to settle, or no model.
+func (t *tuner) concludeUnsettled(ctx context.Context) error {
+	if t.problem.Deterministic && t.model != nil {
+		if err := t.stepInside(ctx); err != nil && !errors.Is(err, ErrBudget) {
+			return err
+		}
+	}
+	if t.incumbent != nil {
+		t.x = t.incumbent.x
+		t.record(t.estimates(t.incumbent))
+	}
+	if t.settings.SkipCheck {
+		return nil
+	}
+	most := min(t.left(), t.affordable(mostSeconds, 8*fewestToCheck, mostReplications))
+	c, err := t.check(ctx, t.x, checkPlan{share: 0.9, least: min(most/16, 256), most: most})
+	if err == nil {
+		t.finish(c, t.converged || t.settings.Budget == 0 || len(t.free) == 0)
+	}
+	return err
+}
+
+// stepInside finds a design beside the last that holds, in a problem without
+// noise. The search may have closed in on a limit from outside.
+func (t *tuner) stepInside(ctx context.Context) error {
+	m := t.model
+	p := proposal{x: t.x, solution: solution{z: make([]float64, len(t.free))}}
+	for c, i := range t.free {
+		p.z[c] = (t.x[i] - m.centre.x[i]) / m.radius[c]
+	}
+	for slack := 1e-9; slack < 0.1 && t.Remaining() > 1 && !p.stuck(); slack *= 10 {
+		s := t.newSample(p.x)
+		if err := t.extend(ctx, m.replications, s); err != nil {
+			return err
+		}
+		if t.noteIncumbent(s); s.failed || statusOf(t.describe(s)) == Feasible {
+			break
+		}
+		var excess []float64
+		for j, e := range t.estimates(s)[1:] {
+			excess = append(excess, e.value+slack*t.scale[j+1]-dot(m.slope[j+1], p.z))
+		}
+		if !allFinite(excess) {
+			break
+		}
+		p = t.propose(m, t.program(m, excess, mostReach))
+	}
+	return nil
+}
+
+// finish makes a checked design the result. A miss is Infeasible only if the
+// search found the limits out of reach; otherwise the simulations ran out.
+func (t *tuner) finish(c checked, outOfReach bool) {
+	t.result = &Result{Status: c.status, Design: c.design}
+	if c.status == Infeasible && !outOfReach {
+		t.result.Status = Undecided
+	}
+	setPrices(t.result.Constraints, t.prices())
+}
