@@ -2,7 +2,6 @@ package scenarios
 
 import (
 	"errors"
-	"iter"
 	"math"
 	"strings"
 
@@ -14,30 +13,32 @@ import (
 // variables is taken to be the file's, and not the starting design's.
 const maxProbes = 40
 
-// probes yields the ends of the ranges, and then designs spread within them.
-func (s *Scenario) probes(count int) iter.Seq[[]float64] {
-	return func(yield func([]float64) bool) {
-		stream := rng.Replication{}.Stream("probes")
-		for n := range count {
-			x := make([]float64, 0, len(s.today))
-			for _, v := range s.Variables {
-				for range v.Values {
-					share := stream.Float64()
-					if ends := []float64{1, 0, 0.5}; n < len(ends) {
-						share = ends[n]
-					}
-					value := v.Min + float64(share*(v.Max-v.Min))
-					if v.Integer {
-						value = math.Round(value)
-					}
-					x = append(x, min(value, v.Max))
+// maxProbedParts makes them fewer in a network with thousands of parts.
+const maxProbedParts = 100_000
+
+// probes returns designs at the ends of the ranges, and then spread within them.
+func (r *reader) probes() [][]float64 {
+	if r.probed != nil {
+		return r.probed
+	}
+	stream, ends := rng.Replication{}.Stream("probes"), []float64{1, 0, 0.5}
+	r.probed = make([][]float64, maxProbes)
+	for n := range r.probed {
+		for _, v := range r.s.Variables {
+			for range v.Values {
+				share := stream.Float64()
+				if n < len(ends) {
+					share = ends[n]
 				}
-			}
-			if !yield(x) {
-				return
+				value := v.Min + float64(share*(v.Max-v.Min))
+				if v.Integer {
+					value = math.Round(value)
+				}
+				r.probed[n] = append(r.probed[n], min(value, v.Max))
 			}
 		}
 	}
+	return r.probed
 }
 
 // checkModel reports what is wrong with the network at the starting design,
@@ -56,7 +57,8 @@ func (r *reader) checkModel() {
 	if len(start.mistakes) == 0 {
 		return
 	}
-	for x := range s.probes(maxProbes) {
+	size := len(s.sample.Stations) + len(s.sample.Arrivals)
+	for _, x := range r.probes()[:min(2+maxProbedParts/(size+1), maxProbes)] {
 		if network, found := try(x); len(found.mistakes) == 0 {
 			s.sample = network
 			return

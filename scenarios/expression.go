@@ -142,7 +142,7 @@ func (r *reader) measures(v *jsonc.Value) (measures []Expression) {
 	for _, source := range sources {
 		tree, err := r.metricsIn(v).Compile(source)
 		if err != nil {
-			r.fail(v, "%v", err)
+			r.refuse(v, err)
 			return nil
 		}
 		if expanded {

@@ -47,7 +47,7 @@ func (r *reader) objective(v *jsonc.Value) *Expression {
 	}
 	tree, err := r.metricsIn(v).Compile(v.Text)
 	if err != nil {
-		r.fail(v, "%v", err)
+		r.refuse(v, err)
 		return nil
 	}
 	if tree.IsConstant() {
@@ -64,7 +64,7 @@ func (r *reader) constraints(v *jsonc.Value) (constraints []Constraint) {
 		before := len(r.mentions)
 		c, err := r.metricsIn(v).CompileComparison(source)
 		if err != nil {
-			r.fail(v, "%v", err)
+			r.refuse(v, err)
 			return nil
 		}
 		if expanded && slices.ContainsFunc(r.mentions[before:], idle) {
@@ -91,12 +91,9 @@ func (r *reader) checkFinite(v *jsonc.Value, source string, tree *expr.Expr) {
 	if len(r.mistakes) > 0 && anyNaN(r.start...) || r.full() || tree.FiniteAt(r.start) {
 		return
 	}
-	for x := range r.s.probes(maxProbes) {
-		if tree.FiniteAt(x) {
-			return
-		}
+	if !slices.ContainsFunc(r.probes(), tree.FiniteAt) {
+		r.fail(v, "%s is not finite at any of the values tried within the variables' ranges", text.Brief(source))
 	}
-	r.fail(v, "%s is not finite at any of the values tried within the variables' ranges", text.Brief(source))
 }
 
 // checkLimit catches a limit that is in the wrong terms for its metric.

@@ -99,8 +99,8 @@ func parse(source Source, readsFiles bool) (*Scenario, error) {
 }
 
 var scenarioFields = []string{
-	"$schema", "version", "name", "description", "time_unit", "variables", "parameters", "classes",
-	"arrivals", "stations", "run", "outputs", "metrics", "minimize", "maximize", "subject_to",
+	"arrivals", "stations", "run", "variables", "parameters", "classes", "time_unit", "metrics",
+	"minimize", "maximize", "subject_to", "outputs", "name", "description", "version", "$schema",
 }
 
 func compile(source Source, root *jsonc.Value, readsFiles bool) (*Scenario, error) {
@@ -112,7 +112,7 @@ func compile(source Source, root *jsonc.Value, readsFiles bool) (*Scenario, erro
 		return nil, r.err()
 	}
 	top := r.object(root, "a scenario", scenarioFields...)
-	if !top.valid() {
+	if r.affordLong(root); !top.valid() || r.stopped {
 		return nil, r.err()
 	}
 	s.Name, s.Description = freeText(top.get("name")), freeText(top.get("description"))

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -45,8 +46,8 @@ func all[T any](makers []maker[T]) maker[[]T] {
 	}
 	return func(d *design) []T {
 		list := make([]T, len(makers))
-		for i, build := range makers {
-			list[i] = build(d)
+		for i := 0; i < len(list) && !d.full(); i++ {
+			list[i] = makers[i](d)
 		}
 		return list
 	}
@@ -124,6 +125,23 @@ func (r *reader) afford(v *jsonc.Value, source string) bool {
 	return !r.full()
 }
 
+// affordLong refuses, before any is compiled, long texts that are past that limit.
+func (r *reader) affordLong(root *jsonc.Value) {
+	const long = 1000
+	root.Walk(func(v *jsonc.Value) {
+		if v.Kind == jsonc.String && len(v.Text) > long && !isLabel(v) {
+			r.afford(v, v.Text)
+		}
+	})
+	r.compiled = 0
+}
+
+// refuse notes an expression's error.
+func (r *reader) refuse(v *jsonc.Value, err error) {
+	r.fail(v, "%v", err)
+	r.stopped = r.stopped || errors.Is(err, expr.ErrExpanded)
+}
+
 // term reads a number or an expression. It returns the value of a constant,
 // which is NaN after a mistake, or else the expression.
 func (r *reader) term(v *jsonc.Value, q quantity) (float64, *expr.Expr) {
@@ -139,7 +157,7 @@ func (r *reader) term(v *jsonc.Value, q quantity) (float64, *expr.Expr) {
 		if err == nil {
 			return r.admit(v, q, e)
 		}
-		r.fail(v, "%v", err)
+		r.refuse(v, err)
 	}
 	return math.NaN(), nil
 }
@@ -261,7 +279,7 @@ func (r *reader) elements(v *jsonc.Value) []*expr.Expr {
 	}
 	elements, err := r.env.CompileList(v.Text)
 	if err != nil {
-		r.fail(v, "%v", err)
+		r.refuse(v, err)
 		return nil
 	}
 	return elements

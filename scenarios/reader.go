@@ -29,6 +29,7 @@ type reader struct {
 	mentions []mention
 	// start is the starting design, once the variables are read.
 	start     []float64
+	probed    [][]float64
 	timetable timetable
 }
 

@@ -11,6 +11,9 @@ import (
 // MaxExpanded is the most terms that one Env unrolls vectors into.
 const MaxExpanded = 1_000_000
 
+// ErrExpanded is the error of every expression once an Env is past MaxExpanded.
+var ErrExpanded = fmt.Errorf("vectors unroll into more than the limit of %d terms", MaxExpanded)
+
 // noElement is the element being compiled where a vector has no place.
 const noElement = -1
 
@@ -58,7 +61,7 @@ func (c *compiler) compile(s *syntax, element int) *Expr {
 	case c.err != nil:
 		return Constant(1)
 	case c.expanded > MaxExpanded:
-		return c.fail("vectors unroll into more than the limit of %d terms", MaxExpanded)
+		return c.fail("%w", ErrExpanded)
 	case s.path != nil:
 		e = c.name(s, element)
 	case s.args == nil:
