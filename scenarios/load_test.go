@@ -47,6 +47,13 @@ func TestHoweverItWasSaved(t *testing.T) {
 	}
 }
 
+func TestTheOrderOfBranchesChangesNothing(t *testing.T) {
+	const rest = `}}}, {"name": "b", "service": 1`
+	assert.Equal(t,
+		networkOf(t, sketch{station: `"next": {"random": {"b": 0.2, "desk": 0.1` + rest}.load(t)),
+		networkOf(t, sketch{station: `"next": {"random": {"desk": 0.1, "b": 0.2` + rest}.load(t)))
+}
+
 func TestAFileWinsOverAnExample(t *testing.T) {
 	t.Chdir(t.TempDir())
 	require.NoError(t, os.WriteFile("mm1", []byte(sketch{top: `"name": "mine"`}.text()), 0o600))

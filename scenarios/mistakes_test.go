@@ -211,7 +211,7 @@ func TestLimitsAreRefusedCheaply(t *testing.T) {
 		sketch{service: `"` + strings.Repeat("(", 1e6) + `"`}.text():                            "nested deeper",
 		sketch{top: vectors}.text():                                                             "more numbers than the limit",
 		sketch{station: strings.Repeat("}, {", maxStations)}.text():                             "more than the limit of 100000",
-		sketch{station: strings.Repeat(`}, {"nmae": "x",`, 500)}.text():                         "more mistakes than these 100",
+		sketch{station: strings.Repeat(`}, {"nam": "x",`, 500)}.text():                          "more mistakes than these 100",
 		sketch{top: `"metrics": ["each(0.1).arrived` + strings.Repeat("+1", 1e4) + `"]`}.text(): "expressions together",
 		strings.Repeat(" ", maxFileBytes+1):                                                     "larger than the limit",
 	}

@@ -1,6 +1,9 @@
 package scenarios
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/queueopt/queueopt/internal/jsonc"
 	"github.com/queueopt/queueopt/queue"
 )
@@ -61,7 +64,10 @@ func (r *reader) stationList(v *jsonc.Value) (names []string) {
 
 func (r *reader) random(v *jsonc.Value) maker[queue.Route] {
 	var makers []maker[queue.Branch]
-	for _, entry := range r.entries(v, `an object of stations and probabilities, such as {"desk": 0.3}`, maxStations) {
+	entries := r.entries(v, `an object of stations and probabilities, such as {"desk": 0.3}`, maxStations)
+	// Tools reorder keys freely, and the order decides which draw goes where.
+	slices.SortFunc(entries, func(a, b *jsonc.Value) int { return strings.Compare(a.Key, b.Key) })
+	for _, entry := range entries {
 		station, p := r.knownStation(entry, entry.Key), r.number(entry, probability)
 		makers = append(makers, func(d *design) queue.Branch { return queue.Branch{Station: station, P: p(d)} })
 	}

@@ -164,6 +164,8 @@ func (p *parser) scalar(v *Value) {
 		v.Kind, v.Text = Null, "null"
 	case word == "":
 		p.fail(v, p.line, "expected a value, found %s", p.found())
+	case strings.EqualFold(word, "NaN"), strings.TrimLeft(word, "+-") == "Infinity":
+		p.fail(v, p.line, "expected a finite number, found %s", word)
 	case p.wrongQuote():
 		p.fail(v, p.line, `text goes in straight double quotes ("), found %s`, p.found())
 	case v.Parent == nil:
