@@ -64,7 +64,7 @@ func (c *Shapes) getList(f family, values, weights []float64) *Shape {
 		}
 		e = c.add(n, e)
 	}
-	if short && !(slices.Equal(e.values, values) && slices.Equal(e.weights, weights)) {
+	if short && (!slices.Equal(e.values, values) || !slices.Equal(e.weights, weights)) {
 		return buildList(f, values, weights)
 	}
 	return e.shape

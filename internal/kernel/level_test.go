@@ -168,5 +168,6 @@ func TestTableReportsAGapAnywhere(t *testing.T) {
 func TestPartialBatchesAreRefused(t *testing.T) {
 	assert.Panics(t, func() { RunUniforms(make([]float64, Batch+1), &Key{}, 0, 0) })
 	assert.Panics(t, func() { LaneUniforms(make([]Vector, Batch), &[Lanes]Key{}, 1, 0) })
+	assert.Panics(t, func() { RunUniforms(make([]float64, 2*Batch), &Key{}, 1<<32-Batch, 0) })
 	assert.Panics(t, func() { Exponential{}.Invert(make([]float64, 1)) })
 }

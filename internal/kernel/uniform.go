@@ -22,6 +22,9 @@ func mustBeBatches(first uint64, length int) {
 	if (first|uint64(length))%Batch != 0 {
 		panic("kernel: not whole batches")
 	}
+	if first%(1<<32)+uint64(length) > 1<<32 {
+		panic("kernel: a run carries into the high word of the counter")
+	}
 }
 
 func runUniformsPortable(dst []float64, k *Key, first uint64, visit uint32) {
