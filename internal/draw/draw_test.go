@@ -112,7 +112,9 @@ func TestDrawsAreTheQuantiles(t *testing.T) {
 		shape.invert(bulk)
 		worst, where := 0.0, 0.0
 		for i, p := range u {
-			require.True(t, bulk[i] >= 0 && bulk[i] == shape.at(p), "%s at %v", describe(d), p)
+			if one := shape.at(p); one < 0 || one != bulk[i] {
+				t.Fatalf("%s at %v: %v alone, %v in bulk", describe(d), p, one, bulk[i])
+			}
 			want := d.Quantile(p)
 			if e := math.Abs(bulk[i]*scale-want) / max(want, tiny*mean); !(e <= worst) {
 				worst, where = e, p
