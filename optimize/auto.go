@@ -10,5 +10,9 @@ type Auto struct {
 
 // Search implements [Method].
 func (a *Auto) Search(ctx context.Context, run *Run) error {
-	return run.searchContinuous(ctx, run.Start(a.RandomStart))
+	start := run.Start(a.RandomStart)
+	if len(run.whole) > 0 {
+		return run.wholeSearch(ctx, start)
+	}
+	return run.searchContinuous(ctx, start)
 }

@@ -25,7 +25,7 @@ type Problem struct {
 	Variables []optimize.Variable
 	// Today is the present design, or nil. The search starts there, and the
 	// result reports it beside the answer. A NaN marks a variable that has no
-	// present value; the design is then not reported.
+	// present value; the design is then not reported, nor is one outside the ranges.
 	Today []float64
 	// Network builds the network of design x. Only its numbers may depend on x,
 	// not its stations, classes or sources. An error rules that design out. It
@@ -145,6 +145,21 @@ func (p Problem) fromToday(x []float64) []float64 {
 	for i, value := range p.Today {
 		if !math.IsNaN(value) {
 			x[i] = within(p.Variables[i], value)
+		}
+	}
+	return x
+}
+
+// today returns the design to report beside the answer, or nil if some value is
+// missing or is not one that its variable can take.
+func (p Problem) today() []float64 {
+	if p.Today == nil {
+		return nil
+	}
+	x := p.fromToday(p.at(0))
+	for i, v := range p.Variables {
+		if fixed := v.Min == v.Max; x[i] != p.Today[i] && (!fixed || !math.IsNaN(p.Today[i])) {
+			return nil
 		}
 	}
 	return x

@@ -1,0 +1,178 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
+
+// These moves take the search where a descent cannot go: off a flat response,
+// and along a valley in which two variables must change together.
+
+// alongRays returns designs at growing distances from the best, with every
+// variable moving at once: up, down, and each the way that costs more or less.
+func (l *lattice) alongRays() []*site {
+	up, dearer := make([]float64, len(l.best.x)), make([]float64, len(l.best.x))
+	for _, i := range l.free {
+		up[i], dearer[i] = 1, 1
+		if l.problem.Objective.Exact {
+			step := max(1, l.size(i, l.best.x[i])) / 2
+			if l.value(0, l.beside(l.best, i, step).x, nil) < l.value(0, l.beside(l.best, i, -step).x, nil) {
+				dearer[i] = -1
+			}
+		}
+	}
+	var sites []*site
+	for _, signs := range [][]float64{dearer, up} {
+		for _, way := range []float64{1, -1} {
+			for _, factor := range []float64{1.1, 1.3, 2, 4, 16, 256, math.Inf(1)} {
+				x := slices.Clone(l.best.x)
+				for _, i := range l.free {
+					x[i] = l.scaled(i, x[i], way*signs[i], factor)
+				}
+				if s := l.siteAt(x); !slices.Contains(sites, s) {
+					sites = append(sites, s)
+				}
+			}
+		}
+	}
+	return l.cheapestFirst(sites)
+}
+
+// scaled returns variable i moved from x the way of sign, by about that factor
+// of its size, and a whole number by at least 1.
+func (l *lattice) scaled(i int, x, sign, factor float64) float64 {
+	v := l.problem.Variables[i]
+	distance := (factor - 1) * l.size(i, x)
+	if sign < 0 && v.Min >= 0 && finite(factor) {
+		distance /= factor
+	}
+	if v.Integer {
+		distance = max(distance, 1)
+	}
+	return min(max(x+sign*distance, v.Min), v.Max)
+}
+
+// scattered returns designs from all over the ranges: on their diagonal, at the
+// ends of each axis through the best, and at random.
+func (l *lattice) scattered() []*site {
+	const diagonal, mostAxes, mostRandom = 8, 12, 40
+	var sites []*site
+	add := func(share func() float64) {
+		x := slices.Clone(l.best.x)
+		for _, i := range l.free {
+			x[i] = wholeAlong(l.problem.Variables[i], share())
+		}
+		sites = append(sites, l.siteAt(x))
+	}
+	for k := range diagonal {
+		add(func() float64 { return (float64(k) + 0.5) / diagonal })
+	}
+	if len(l.free) > 1 && len(l.free) <= mostAxes {
+		for _, i := range l.free {
+			sites = append(sites, l.beside(l.best, i, math.Inf(-1)), l.beside(l.best, i, math.Inf(1)))
+		}
+	}
+	random, count := l.Rand("scatter"), min(4*len(l.free), mostRandom)
+	if l.best.failed {
+		count = 4 * mostRandom
+	}
+	for range count {
+		add(random.Float64)
+	}
+	return l.cheapestFirst(sites)
+}
+
+// wholeAlong returns the value a share of the way along v's range, on a scale
+// that gives each order of magnitude a like part.
+func wholeAlong(v Variable, share float64) float64 {
+	switch {
+	case v.Min > 0:
+		return v.Min * math.Pow(v.Max/v.Min, share)
+	case v.Min == 0 && v.Integer:
+		return math.Pow(v.Max+1, share) - 1
+	}
+	return v.Min + share*(v.Max-v.Min)
+}
+
+// cheapestFirst sorts sites so that, once one holds, the rest need no simulation.
+func (l *lattice) cheapestFirst(sites []*site) []*site {
+	if l.problem.Objective.Exact {
+		slices.SortStableFunc(sites, func(a, b *site) int { return cmp.Compare(l.value(0, a.x, nil), l.value(0, b.x, nil)) })
+	}
+	return sites
+}
+
+// force changes each whole number in turn and lets a descent over the other
+// variables make up for it, as faster machines do for fewer. A sketch cannot
+// see such moves, since their effects do not add up.
+func (l *lattice) force(ctx context.Context) error {
+	n := len(l.free)
+	if n == 1 || !l.mixed && (l.level > wholeLeastLevel || 8*n*n*l.level > l.allowance/8) {
+		return nil
+	}
+	for range latticeRounds {
+		before := l.best
+		for _, i := range l.whole {
+			if err := l.forceAlong(ctx, i); err != nil {
+				return err
+			}
+		}
+		if l.best == before {
+			break
+		}
+		if err := l.descendBest(ctx, mendingStride); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// forceAlong is a line search along variable i, with a descent at every point.
+func (l *lattice) forceAlong(ctx context.Context, i int) error {
+	others := slices.DeleteFunc(slices.Clone(l.free), func(k int) bool { return k == i || l.mixed && l.problem.Variables[k].Integer })
+	jump, way := max(1, math.Floor(l.size(i, l.best.x[i])/6)), -1.0
+	for losses := 0; jump >= 1; {
+		rival, err := l.rival(ctx, l.beside(l.best, i, way*jump), others)
+		if err != nil {
+			return err
+		}
+		before := l.best
+		if err := l.challenge(ctx, []*site{rival}); err != nil {
+			return err
+		}
+		if l.best != before {
+			jump, losses = max(1, min(2*jump, math.Floor(l.size(i, l.best.x[i])/3))), 0
+		} else if way, losses = -way, losses+1; losses == 2 {
+			jump, losses = math.Floor(jump/2), 0
+		}
+	}
+	return nil
+}
+
+// rival returns the best design found from start by changing the other variables.
+func (l *lattice) rival(ctx context.Context, start *site, others []int) (*site, error) {
+	const hopeless = 0.02 // of the objective
+	if start == l.best {
+		return start, nil
+	}
+	held := slices.Clone(start.x)
+	for _, i := range others {
+		held[i] = math.Inf(1)
+	}
+	key, stride := siteKey(held), coarseStride
+	if known := l.rivals[key]; known != nil {
+		then := known.upTo(l.level)
+		was, best := l.score(then), l.score(l.best.upTo(then.n))
+		if then.n == l.level || l.holds(l.best) && (l.leastMiss(known) > 0 || was.objective > best.objective+hopeless*math.Abs(best.objective)) {
+			return known, nil
+		}
+		start, stride = known, mendingStride
+	}
+	rival, err := l.descend(ctx, start, others, stride)
+	if err == nil {
+		l.rivals[key] = rival
+	}
+	return rival, err
+}
