@@ -1,8 +1,34 @@
 package queue
 
-type definition struct{ name string }
+import "github.com/queueopt/queueopt/internal/engine"
+
+// A definition says how a kind of metric follows from the sums of replications:
+// as top over bottom, unless it says otherwise.
+type definition struct {
+	name        string
+	top, bottom engine.Field
+	// share keeps it within [0, 1].
+	share bool
+	// count divides top by the replications. late takes from 1 the share who are
+	// late. quantile reads the distribution of top.
+	count, late, quantile bool
+}
 
 func (k Kind) definition() definition {
-	return definition{[...]string{"mean_wait", "wait_quantile", "mean_sojourn", "sojourn_quantile", "service_level", "p_wait",
-		"p_abandon", "p_lost", "utilization", "mean_queue", "mean_present", "throughput", "arrived", "completed"}[k]}
+	return [kindCount]definition{
+		MeanWait:        {name: "mean_wait", top: engine.Wait, bottom: engine.Entered},
+		WaitQuantile:    {name: "wait_quantile", top: engine.Wait, quantile: true},
+		MeanSojourn:     {name: "mean_sojourn", top: engine.Sojourn, bottom: engine.Entered},
+		SojournQuantile: {name: "sojourn_quantile", top: engine.Sojourn, quantile: true},
+		ServiceLevel:    {name: "service_level", top: engine.Waited, bottom: engine.Came, share: true, late: true},
+		PWait:           {name: "p_wait", top: engine.Waited, bottom: engine.Came, share: true},
+		PAbandon:        {name: "p_abandon", top: engine.Abandoned, bottom: engine.Came, share: true},
+		PLost:           {name: "p_lost", top: engine.Lost, bottom: engine.Came, share: true},
+		Utilization:     {name: "utilization", top: engine.Busy, bottom: engine.Duty, share: true},
+		MeanQueue:       {name: "mean_queue", top: engine.Queue, bottom: engine.Span},
+		MeanPresent:     {name: "mean_present", top: engine.Present, bottom: engine.Span},
+		Throughput:      {name: "throughput", top: engine.Departed, bottom: engine.Span},
+		Arrived:         {name: "arrived", top: engine.Came, count: true},
+		Completed:       {name: "completed", top: engine.Served, count: true},
+	}[k]
 }

@@ -3,11 +3,13 @@ package queue
 import (
 	"errors"
 	"fmt"
+
+	"github.com/queueopt/queueopt/internal/engine"
 )
 
 // ErrCannotFinish is wrapped by the error of a replication that had to be
 // stopped: by deadlock, say, or a customer who would never leave.
-var ErrCannotFinish = errors.New("the simulation cannot finish")
+var ErrCannotFinish = engine.ErrCannotFinish
 
 // A FieldError is one mistake in a network or its settings.
 type FieldError struct {
@@ -19,10 +21,35 @@ type FieldError struct {
 func (e *FieldError) Error() string { return e.Path + ": " + e.Problem }
 
 // mistakes gathers every FieldError, so that all can be mended at once.
-type mistakes []error
+type mistakes []*FieldError
 
 func (m *mistakes) add(path, format string, arguments ...any) {
 	*m = append(*m, &FieldError{Path: path, Problem: fmt.Sprintf(format, arguments...)})
 }
 
-func (m mistakes) err() error { return errors.Join(m...) }
+// within puts the mistakes from the nth on inside a field. Paths are built only
+// on failure, since an optimiser checks a network for every design.
+func (m mistakes) within(n int, field string) {
+	for _, e := range m[n:] {
+		if e.Path == "" || e.Path[0] == '[' {
+			e.Path = field + e.Path
+		} else {
+			e.Path = field + "." + e.Path
+		}
+	}
+}
+
+// withinItem is within for an item of a list.
+func (m mistakes) withinItem(n int, field string, index int) {
+	if len(m) > n {
+		m.within(n, fmt.Sprintf("%s[%d]", field, index))
+	}
+}
+
+func (m mistakes) err() error {
+	errs := make([]error, len(m))
+	for i, e := range m {
+		errs[i] = e
+	}
+	return errors.Join(errs...)
+}

@@ -42,6 +42,13 @@ func (h *Heap[T]) Reset() { h.entries = h.entries[:0] }
 // not be empty.
 func (h *Heap[T]) First() *Entry[T] { return &h.entries[0] }
 
+// Tied reports whether another entry is due at the same time as the first. The
+// heap must hold at least two.
+func (h *Heap[T]) Tied() bool {
+	e := h.entries
+	return e[1].time == e[0].time || e[min(2, len(e)-1)].time == e[0].time
+}
+
 // Push adds an item at a time that is neither negative nor NaN.
 func (h *Heap[T]) Push(time float64, order uint64, item T) {
 	entry := Entry[T]{timeBits(time), order, item}

@@ -58,10 +58,13 @@ func (s *Sample) Column(column int) []float64 {
 }
 
 // Mean returns the mean row.
-func (s *Sample) Mean() []float64 {
-	mean := make([]float64, s.width)
+func (s *Sample) Mean() []float64 { return s.MeanOf(0, s.width) }
+
+// MeanOf returns the means of so many columns, from the first on.
+func (s *Sample) MeanOf(first, columns int) []float64 {
+	mean := make([]float64, columns)
 	for g := range s.Groups() {
-		for i, sum := range s.Group(g) {
+		for i, sum := range s.Group(g)[first:][:columns] {
 			mean[i] += sum
 		}
 	}

@@ -1,0 +1,141 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// blocking is a station's part in blocking, on either side.
+type blocking struct {
+	// outside are those blocked at other stations, for want of room here.
+	outside list
+	// blocked are here for want of room elsewhere; blockedBy counts them by blocker.
+	blocked   int
+	blockedBy []int
+	// leaving have finished at this instant, and have yet to try to move.
+	leaving int
+}
+
+func (st *station) loadBlocking() {
+	if st.Block {
+		st.outside = newList()
+	}
+	st.blockedBy = make([]int, len(st.blockers))
+}
+
+func (b *blocking) reset() {
+	if b.outside.customer != nil {
+		b.outside.reset()
+	}
+	clear(b.blockedBy)
+	b.blocked, b.leaving = 0, 0
+}
+
+func (st *station) full() bool { return st.present >= st.Capacity }
+
+func (st *station) countBlocked(by *station, change int) {
+	st.blocked += change
+	st.blockedBy[slices.Index(st.blockers, int(by.index))] += change
+}
+
+// moveHolding moves those who just finished and may be blocked. One bound for a
+// station that another of them is about to leave goes after it.
+func (s *simulation) moveHolding() {
+	held := s.holding[:0]
+	for _, c := range s.holding {
+		st := c.station
+		r := st.Next.For(int(c.class))
+		if r != nil && r.Way == Fork {
+			st.leaving--
+			s.release(st, c)
+			s.unblock()
+			s.moving = append(s.moving, c)
+			continue
+		}
+		st.present-- // it does not count itself in a shortest queue
+		c.target = s.pick(c, r)
+		st.present++
+		held = append(held, c)
+	}
+	for patient := true; len(held) > 0; {
+		later := held[:0]
+		for _, c := range held {
+			if to := c.target; patient && to != nil && to != c.station && to.leaving > 0 {
+				later = append(later, c)
+			} else {
+				s.moveOrBlock(c)
+			}
+		}
+		held, patient = later, len(later) < len(held)
+	}
+	s.holding = s.holding[:0]
+}
+
+func (s *simulation) moveOrBlock(c *customer) {
+	st, to := c.station, c.target
+	st.leaving--
+	if to != nil && to != st && to.Block && to.full() {
+		to.outside.pushBack(c)
+		st.countBlocked(to, 1)
+		if st.loopSlot >= 0 {
+			s.halted = append(s.halted, st)
+		}
+		return
+	}
+	s.release(st, c)
+	s.sendTo(c, to)
+	s.unblock()
+}
+
+// unblock fills the room that has been freed, the longest blocked first. Each move
+// frees room further up.
+func (s *simulation) unblock() {
+	for i := 0; i < len(s.freed); i++ {
+		for to := s.freed[i]; !to.full() && !to.outside.empty(); {
+			c := to.outside.next
+			c.unlink()
+			c.station.countBlocked(to, -1)
+			s.release(c.station, c)
+			s.enter(to, c)
+		}
+	}
+	s.freed = s.freed[:0]
+}
+
+// stalled reports whether only a move by one of its blocked customers can make
+// room at a station.
+func (s *simulation) stalled(st *station) bool {
+	if st.blocked == 0 || st.blocked < min(st.Servers, st.present) {
+		return false
+	}
+	return st.waiting == 0 || len(st.patience) == 0 || !slices.ContainsFunc(s.people.all[:s.people.used], func(c *customer) bool {
+		return c.state == waiting && c.station == st && c.deadline < never()
+	})
+}
+
+// checkDeadlock stops the replication if every station that st waits for, directly
+// or not, is stalled.
+func (s *simulation) checkDeadlock(st *station) {
+	knot := []*station{st}
+	for i := 0; i < len(knot); i++ {
+		if !s.stalled(knot[i]) {
+			return
+		}
+		for k, n := range knot[i].blockedBy {
+			if by := &s.sites[knot[i].blockers[k]]; n > 0 && !slices.Contains(knot, by) {
+				knot = append(knot, by)
+			}
+		}
+	}
+	var path []*station
+	for !slices.Contains(path, st) {
+		path = append(path, st)
+		st = &s.sites[st.blockers[slices.IndexFunc(st.blockedBy, func(n int) bool { return n > 0 })]]
+	}
+	var names []string
+	for _, member := range append(path[slices.Index(path, st):], st) {
+		names = append(names, fmt.Sprintf("%q", member.Name))
+	}
+	s.stuck("deadlock, as each of these stations is full and blocked by the next: " + strings.Join(names, " -> "))
+}

@@ -1,0 +1,118 @@
+package engine
+
+// discipline holds the waiting customers that are not in a station's own queue.
+type discipline struct {
+	ranked []list // by rank, under the two kinds of priority
+	// resumed are the interrupted, who come first whatever the order of the rest.
+	resumed list
+	crowd   []*customer // under random selection
+	picks   stream
+	picked  uint64
+}
+
+func (s *simulation) loadDiscipline(st *station) {
+	switch st.Discipline {
+	case FIFO, Shared:
+		return
+	case Priority, Preemptive:
+		st.ranked = newLists(s.model.ranks)
+	case Random:
+		s.loadUniform(&st.picks, forSelection.of(st.hash))
+	}
+	st.resumed = newList()
+}
+
+func newLists(n int) []list {
+	lists := make([]list, n)
+	for i := range lists {
+		lists[i] = newList()
+	}
+	return lists
+}
+
+func (d *discipline) reset() {
+	for _, l := range d.ranked {
+		l.reset()
+	}
+	if d.resumed.customer != nil {
+		d.resumed.reset()
+	}
+	d.crowd, d.picked = d.crowd[:0], 0
+}
+
+func (s *simulation) rank(c *customer) int { return s.model.Classes[c.class].Rank }
+
+func (s *simulation) enqueue(st *station, c *customer) {
+	c.state = waiting
+	st.waiting++
+	switch st.Discipline {
+	case LIFO:
+		st.queue.pushFront(c)
+	case Priority, Preemptive:
+		st.ranked[s.rank(c)].pushBack(c)
+	case Random:
+		c.place, st.crowd = int32(len(st.crowd)), append(st.crowd, c)
+	default:
+		st.queue.pushBack(c)
+	}
+}
+
+// requeue puts an interrupted customer at the head of the queue.
+func (s *simulation) requeue(st *station, c *customer) {
+	c.state, c.deadline = waiting, never()
+	st.waiting++
+	switch st.Discipline {
+	case FIFO:
+		st.queue.pushFront(c)
+	case Preemptive:
+		st.ranked[s.rank(c)].pushFront(c)
+	default:
+		st.resumed.pushFront(c)
+	}
+}
+
+// choose returns the next to be served. Someone must be waiting.
+func (s *simulation) choose(st *station) *customer {
+	switch {
+	case st.Discipline == FIFO:
+	case !st.resumed.empty():
+		return st.resumed.next
+	case st.Discipline == Random:
+		st.picked++
+		return st.crowd[int(st.picks.unit(st.picked-1, 0, 0)*float64(len(st.crowd)))]
+	default:
+		for _, l := range st.ranked {
+			if !l.empty() {
+				return l.next
+			}
+		}
+	}
+	return st.queue.next
+}
+
+func (s *simulation) dequeue(st *station, c *customer) {
+	st.waiting--
+	if st.Discipline != Random || c.interrupted {
+		c.unlink()
+		return
+	}
+	last := st.crowd[len(st.crowd)-1]
+	st.crowd[c.place], last.place = last, c.place
+	st.crowd = st.crowd[:len(st.crowd)-1]
+}
+
+// preempt frees a server for the first in the queue, if one is serving a lower
+// priority. Of the lowest, the latest to have started gives way.
+func (s *simulation) preempt(st *station) bool {
+	if st.busy > st.servers {
+		return false
+	}
+	best := s.rank(s.choose(st))
+	for rank := len(st.served) - 1; rank > best; rank-- {
+		if l := st.served[rank]; !l.empty() {
+			s.interrupt(st, l.prev)
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,99 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/queueopt/queueopt/internal/calendar"
+)
+
+// ErrCannotFinish is wrapped by the error of a replication that had to be stopped.
+var ErrCannotFinish = errors.New("the simulation cannot finish")
+
+const (
+	eventsPerInspection = 1024
+	// idleEvents is how many events may pass, in a small model, with no sign of an end.
+	idleEvents = 5_000_000
+)
+
+// A guard watches for a replication that would never end. It counts events, not
+// seconds, so its verdict is the same on every machine.
+type guard struct {
+	events int
+	// When the clock last moved or someone arrived, and when a counted customer last left.
+	movedAt, progressAt int
+	lastTime            float64
+	lastSerial          uint32
+	lastPending         int
+	// tidyAt is the size of calendar at which its stale entries are dropped.
+	tidyAt int
+}
+
+func (s *simulation) inspect(ctx context.Context) {
+	if s.pending <= 0 {
+		return
+	}
+	if err := ctx.Err(); err != nil {
+		s.set(err)
+	}
+	s.events += eventsPerInspection
+	if s.now != s.lastTime || s.serial != s.lastSerial {
+		s.movedAt = s.events
+	}
+	if s.pending < s.lastPending && s.movedAt == s.events || s.next <= closing && s.model.Run != (Run{}) || !s.shut && s.serial != s.lastSerial {
+		s.progressAt = s.events
+	}
+	s.lastTime, s.lastSerial, s.lastPending = s.now, s.serial, s.pending
+	allowed := idleEvents + 4*s.people.alive*len(s.sites)
+	switch {
+	case s.now == never():
+		s.stuck("the clock has overflowed")
+	case s.serial > 2*MostArrivals:
+		s.stuck(fmt.Sprintf("more than %d customers have come", uint32(2*MostArrivals)))
+	case s.events-s.movedAt > allowed:
+		s.stuck("the clock no longer moves, as customers retry or go round in no time" + s.whereStuck())
+	case s.events-s.progressAt > allowed+10*s.progressAt:
+		s.stuck(fmt.Sprintf("no counted customer has left in %d events%s", s.events-s.progressAt, s.whereStuck()))
+	}
+	if s.events%(16*eventsPerInspection) == 0 {
+		s.dropImpatient(false)
+	}
+	if s.calendar.Len() > s.tidyAt {
+		s.calendar.Keep(func(e *calendar.Entry[int32]) bool { return s.live(e.Order, e.Item) })
+		s.tidyAt = 2*s.calendar.Len() + 64
+	}
+}
+
+// whereStuck says where a counted customer is, and why it may be there for good.
+func (s *simulation) whereStuck() string {
+	var found *customer
+	for _, c := range s.people.all[:s.people.used] {
+		if c.state != gone && c.counted && c.copies == 0 && c.station != nil && (found == nil || c.interrupted && !found.interrupted) {
+			found = c
+		}
+	}
+	switch {
+	case found == nil:
+		return ""
+	case found.interrupted && found.station.AtEnd == Restart:
+		return fmt.Sprintf("; a service at %q restarts with every shift, and may be longer than any", found.station.Name)
+	}
+	return fmt.Sprintf("; one is at %q", found.station.Name)
+}
+
+func (s *simulation) overfull() {
+	fullest := &s.sites[0]
+	for i := range s.sites {
+		if s.sites[i].present > fullest.present {
+			fullest = &s.sites[i]
+		}
+	}
+	s.stuck(fmt.Sprintf("more than %d customers are present, which is the limit; %q has the most", MostPresent, fullest.Name))
+}
+
+func (s *simulation) stuck(reason string) { s.set(cannotFinish(s.now, reason)) }
+
+func cannotFinish(time float64, reason string) error {
+	return fmt.Errorf("%w: at time %.6g, %s", ErrCannotFinish, time, reason)
+}

@@ -1,0 +1,103 @@
+package engine
+
+// instant holds the work in hand while several things happen at once.
+type instant struct {
+	// settling says that customers join, and start only when all have moved.
+	settling bool
+	// holding and moving are those who just finished. The first may be blocked, so
+	// they still hold their places.
+	holding, moving []*customer
+	freed           []*station // may now have room for the blocked
+	stirred         []*station // may now start someone
+	halted          []*station // have a newly blocked customer
+}
+
+// runInstant ends every service and makes every change of servers that is due now.
+func (s *simulation) runInstant() {
+	s.vacant, s.settling = false, true
+	for {
+		first := s.calendar.First()
+		order, item := first.Order, first.Item
+		k := kind(order >> kindShift)
+		if first.Time() != s.now || k > seatChanges {
+			break
+		}
+		s.calendar.Pop()
+		switch {
+		case !s.live(order, item):
+		case k == serviceEnds:
+			s.finish(s.people.all[item])
+		case k == sharedServiceEnds:
+			s.finishShared(&s.sites[item])
+		case k == shiftChanges:
+			s.changeShift(&s.sites[item])
+		default:
+			s.changeSeat(item)
+		}
+	}
+	s.settle()
+}
+
+func (s *simulation) finish(c *customer) {
+	st := c.station
+	c.state, c.ended, c.event = finished, s.now, 0
+	if st.tracked {
+		s.untrack(st, c)
+	}
+	if len(st.blockers) > 0 {
+		s.holding = append(s.holding, c)
+		st.leaving++
+		return
+	}
+	s.release(st, c)
+	s.moving = append(s.moving, c)
+}
+
+// release ends the visit of a finished customer, which frees its server and its place.
+func (s *simulation) release(st *station, c *customer) {
+	if st.Discipline != Shared && st.repairs.vacate(c) {
+		st.busy--
+	}
+	st.present--
+	if c.ended == s.now {
+		s.served(st.tally, c, s.now)
+	} else {
+		s.visit(st.tally, c, WasServed, c.ended, s.now)
+	}
+	c.state = away
+	s.stir(st)
+	if st.Block {
+		s.freed = append(s.freed, st)
+	}
+}
+
+func (s *simulation) stir(st *station) {
+	if !st.restless {
+		st.restless, s.stirred = true, append(s.stirred, st)
+	}
+}
+
+// settle moves the blocked, then those who just finished, and then starts those
+// who wait.
+func (s *simulation) settle() {
+	s.unblock()
+	if len(s.holding) > 0 {
+		s.moveHolding()
+	}
+	for _, c := range s.moving {
+		s.send(c, c.station.Next)
+	}
+	s.moving, s.settling = s.moving[:0], false
+	for _, st := range s.stirred {
+		if st.restless = false; st.Discipline == Shared {
+			s.scheduleShared(st)
+		} else {
+			s.dispatch(st)
+		}
+	}
+	s.stirred = s.stirred[:0]
+	for _, st := range s.halted {
+		s.checkDeadlock(st)
+	}
+	s.halted = s.halted[:0]
+}

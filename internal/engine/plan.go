@@ -1,0 +1,234 @@
+package engine
+
+// A Field is a sum that a replication can give for a scope.
+type Field uint8
+
+// The fields.
+const (
+	// Sums over counted customers, or at a station their visits.
+	Came Field = iota
+	Entered
+	Served
+	Abandoned
+	Lost
+	Waited
+	Wait
+	Sojourn
+	// Sums over the window.
+	Queue
+	Present
+	Busy
+	Departed
+	// The length of the window, and the server time on duty in it.
+	Span
+	Duty
+
+	fieldCount
+	countedFields = Queue
+)
+
+// A Sign is a figure that tells whether a replication went as planned.
+type Sign uint8
+
+// The signs.
+const (
+	// DoorsClosed is 1 if arrivals stopped while counted customers could be overtaken.
+	DoorsClosed Sign = iota
+	// RanOut is 1 if the sources ended before the run had its customers.
+	RanOut
+	// The customers in the network as the window opens, halfway and as it closes.
+	// Only the event engine gives them.
+	AtOpening
+	AtHalfway
+	AtClosing
+
+	signCount
+)
+
+// All, as a scope's Station or Class, is the whole network or every class.
+const All = -1
+
+// A Scope says whom a sum is about.
+type Scope struct {
+	Station, Class int
+	Period         Period
+}
+
+func (s Scope) whole() bool { return s.Class == All && s.Period == Period{} }
+
+// A Plan lays out a row. Each method that asks for something returns its column,
+// the same one if asked twice. Once sealed, a Plan is safe for concurrent use.
+type Plan struct {
+	width   int
+	columns map[request]int
+	probes  map[Scope]*probe
+
+	totals   []total  // sums that every replication keeps anyway, or can work out
+	watches  []*watch // the rest: by station, then the network; nil where there is none
+	busy     []bool   // by station: whether utilization is asked for
+	signs    [signCount]int
+	controls []control
+	series   series
+	// cumulative lists the histograms to add up from the top.
+	cumulative []histogram
+	// timed and windowed tell whether any time average is asked for in a narrow
+	// scope, and in any.
+	timed, windowed bool
+}
+
+type request struct {
+	scope  Scope
+	field  Field
+	within float64
+	level  bool
+	grid   Grid
+}
+
+type total struct {
+	scope  Scope
+	field  Field
+	column int
+}
+
+// NewPlan returns an empty plan for a network of so many stations.
+func NewPlan(stations int) *Plan {
+	p := &Plan{
+		columns: map[request]int{}, probes: map[Scope]*probe{},
+		watches: make([]*watch, stations+1), busy: make([]bool, stations),
+	}
+	for i := range p.signs {
+		p.signs[i] = -1
+	}
+	return p
+}
+
+// Width returns the length of a row.
+func (p *Plan) Width() int { return p.width }
+
+func (p *Plan) take(columns int) int {
+	p.width += columns
+	return p.width - columns
+}
+
+func (p *Plan) find(r request, columns int) (column int, isNew bool) {
+	column, known := p.columns[r]
+	if !known {
+		column = p.take(columns)
+		p.columns[r] = column
+	}
+	return column, !known
+}
+
+// Sum asks for a field.
+func (p *Plan) Sum(scope Scope, field Field) int {
+	if field >= Span {
+		scope.Class = All
+	}
+	if field == Span {
+		scope.Station = All
+	}
+	column, isNew := p.find(request{scope: scope, field: field}, 1)
+	if !isNew {
+		return column
+	}
+	p.windowed = p.windowed || field >= countedFields
+	if field == Busy {
+		p.busy[scope.Station] = true
+	}
+	t := total{scope, field, column}
+	switch {
+	case field >= Span, scope.whole() && (field != Waited || scope.Station != All):
+		p.totals = append(p.totals, t)
+	case field < countedFields:
+		probe := p.probe(scope)
+		probe.sums = append(probe.sums, t)
+	default:
+		w := p.watch(scope.Station)
+		w.timed, p.timed = append(w.timed, t), true
+	}
+	return column
+}
+
+// Late asks for the number who came and whose service did not begin within a time.
+func (p *Plan) Late(scope Scope, within float64) int {
+	column, isNew := p.find(request{scope: scope, level: true, within: within}, 1)
+	if isNew {
+		probe := p.probe(scope)
+		probe.levels = append(probe.levels, level{within * (1 + tolerance), column})
+	}
+	return column
+}
+
+// Histogram asks for the distribution of Wait or Sojourn, in grid.Columns() columns.
+func (p *Plan) Histogram(scope Scope, field Field, grid Grid) int {
+	column, isNew := p.find(request{scope: scope, field: field, grid: grid}, grid.Columns())
+	if isNew {
+		h, probe := newHistogram(grid, field, column), p.probe(scope)
+		probe.histograms = append(probe.histograms, h)
+		if !grid.Fine {
+			p.cumulative = append(p.cumulative, h)
+		}
+	}
+	return column
+}
+
+// Sign asks for a sign.
+func (p *Plan) Sign(s Sign) int {
+	if p.signs[s] < 0 {
+		p.signs[s] = p.take(1)
+	}
+	return p.signs[s]
+}
+
+// A series follows the length of visits through a replication, in bins of so
+// many customers or, in a run of fixed duration, so much time.
+type series struct {
+	column, bins int
+	binWidth     float64
+	byTime       bool
+}
+
+// Series asks for two columns a bin: the visits that began in it, and their sojourns.
+func (p *Plan) Series(bins int, binWidth float64, byTime bool) int {
+	p.series = series{p.take(2 * bins), bins, binWidth, byTime}
+	return p.series.column
+}
+
+func (s *series) add(row []float64, c *customer, sojourn float64) {
+	place := float64(c.serial)
+	if s.byTime {
+		place = c.arrive
+	}
+	if bin := place / s.binWidth; bin < float64(s.bins) {
+		row[s.column+2*int(bin)]++
+		row[s.column+2*int(bin)+1] += sojourn
+	}
+}
+
+func (p *Plan) watch(station int) *watch {
+	if station == All {
+		station = len(p.watches) - 1
+	}
+	if p.watches[station] == nil {
+		p.watches[station] = &watch{}
+	}
+	return p.watches[station]
+}
+
+func (p *Plan) probe(scope Scope) *probe {
+	if p.probes[scope] == nil {
+		p.probes[scope] = &probe{scope: scope}
+		w := p.watch(scope.Station)
+		w.probes = append(w.probes, p.probes[scope])
+	}
+	return p.probes[scope]
+}
+
+// Seal ends the asking.
+func (p *Plan) Seal() {
+	for _, w := range p.watches {
+		if w != nil {
+			w.index()
+		}
+	}
+}

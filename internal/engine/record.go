@@ -1,0 +1,235 @@
+package engine
+
+import "math"
+
+// A tally holds the sums of one station, or of the network.
+type tally struct {
+	// Nearly every visit is counted, served in one go and inside the window. These
+	// four sums then stand for all the fields.
+	usual, usualWaited      int
+	usualWait, usualSojourn float64
+	luck, luckByWait        float64
+	watch                   *watch
+	// elaborate sends every visit the long way, as something asks for its details.
+	elaborate bool
+	// metered says that a meter keeps Busy, as a service is not one server's full time.
+	metered bool
+
+	index         int
+	gapLuckByStay float64
+	sums          [fieldCount]float64
+}
+
+// A recorder turns visits and customers into a row. Both engines share it.
+type recorder struct {
+	window
+	row      []float64
+	plan     *Plan
+	model    *Model
+	stations []tally
+	network  tally
+	gapLuck  []float64 // by source
+	log      func(Visit)
+	seen     observation
+}
+
+func newRecorder(m *Model, p *Plan) recorder {
+	return recorder{model: m, plan: p, stations: make([]tally, len(m.Stations)), gapLuck: make([]float64, len(m.Sources))}
+}
+
+func (r *recorder) begin(row []float64, log func(Visit)) {
+	clear(row)
+	clear(r.gapLuck)
+	r.row, r.log, r.window = row, log, newWindow(r.model.Run)
+	p := r.plan
+	for i := range r.stations {
+		s := &r.model.Stations[i]
+		metered := p.busy[i] && (len(s.Counts) > 0 || s.Discipline == Shared)
+		r.stations[i] = tally{index: i, watch: p.watches[i], metered: metered, elaborate: metered || p.timed || p.series.bins > 0 || log != nil}
+	}
+	r.network = tally{watch: p.watches[len(r.stations)], elaborate: p.timed}
+}
+
+// served records a visit whose service ended just now, and who leaves at once.
+func (r *recorder) served(t *tally, c *customer, now float64) {
+	if !c.counted || c.interrupted || t.elaborate || c.arrive <= r.from || now >= r.to {
+		r.visit(t, c, WasServed, now, now)
+		return
+	}
+	wait, sojourn := c.started-c.arrive, now-c.arrive
+	c.waits += wait
+	t.usual++
+	t.usualWaited += count(wait > 0)
+	t.usualWait += wait
+	t.usualSojourn += sojourn
+	t.luck += c.luck
+	t.luckByWait += float64(c.luck * wait)
+	if t.watch != nil {
+		r.observeServed(t.watch, int(c.class), c.arrive, wait, sojourn)
+	}
+}
+
+func (r *recorder) observeServed(w *watch, class int, arrive, wait, sojourn float64) {
+	o := &r.seen
+	o.class, o.arrive, o.delay = class, arrive, wait
+	o.set(WasServed, true, wait, sojourn)
+	w.observe(r.row, o)
+}
+
+// visit records any visit. For one not served, ended and left are when it gave up.
+func (r *recorder) visit(t *tally, c *customer, outcome Outcome, ended, left float64) {
+	if outcome != WasServed {
+		c.started = ended
+	}
+	r.pause(t, c, ended)
+	r.spend(t, Present, c, c.arrive, left)
+	c.waits += c.wait
+	delay := never()
+	if outcome == WasServed {
+		delay = c.first - c.arrive
+		r.depart(t, c, left)
+	}
+	if c.counted {
+		r.count(t, c, outcome, outcome < WasLost, c.arrive, delay, c.wait, left-c.arrive)
+		if outcome == WasServed {
+			t.luck += c.luck
+			t.luckByWait += float64(c.luck * delay)
+		}
+		if r.plan.series.bins > 0 && outcome < WasLost {
+			r.plan.series.add(r.row, c, left-c.arrive)
+		}
+	}
+	if r.log != nil {
+		v := Visit{
+			Customer: int(c.serial), Class: int(c.class), Station: t.index, Counted: c.counted, Outcome: outcome,
+			Arrive: c.arrive, Start: c.first, End: ended, Leave: left, Wait: c.wait, Service: c.service,
+		}
+		if outcome != WasServed {
+			v.Start, v.End = math.NaN(), math.NaN()
+		}
+		r.log(v)
+	}
+	c.interrupted = false
+}
+
+// pause records a customer's latest wait and the service that followed it until now.
+func (r *recorder) pause(t *tally, c *customer, now float64) {
+	if !c.interrupted {
+		c.interrupted, c.first, c.queued, c.wait, c.service = true, c.started, c.arrive, 0, 0
+	}
+	r.spend(t, Queue, c, c.queued, c.started)
+	if !t.metered {
+		r.spend(t, Busy, c, c.started, now)
+	}
+	c.wait += c.started - c.queued
+	c.service += now - c.started
+	c.queued = now
+}
+
+// exit records a customer who leaves the network.
+func (r *recorder) exit(c *customer, outcome Outcome, now float64) {
+	t := &r.network
+	if c.counted && outcome == WasServed && !t.elaborate && c.born > r.from && now < r.to {
+		t.usual++
+		t.usualWait += c.waits
+		t.usualSojourn += now - c.born
+		if t.watch != nil {
+			r.observeServed(t.watch, int(c.class), c.born, c.waits, now-c.born)
+		}
+		return
+	}
+	r.spend(t, Present, c, c.born, now)
+	delay := never()
+	if outcome == WasServed {
+		delay = c.waits
+		r.depart(t, c, now)
+	}
+	if c.counted {
+		r.count(t, c, outcome, c.entered || outcome < WasLost, c.born, delay, c.waits, now-c.born)
+	}
+}
+
+func (r *recorder) count(t *tally, c *customer, outcome Outcome, entered bool, arrive, delay, wait, sojourn float64) {
+	o := &r.seen
+	o.class, o.arrive, o.delay = int(c.class), arrive, delay
+	o.set(outcome, entered, wait, sojourn)
+	for field := range o.values {
+		t.sums[field] += o.values[field]
+	}
+	if t.watch != nil {
+		t.watch.observe(r.row, o)
+	}
+}
+
+// spend adds [from, to) to a time average, as far as it lies in the window.
+func (r *recorder) spend(t *tally, field Field, c *customer, from, to float64) {
+	if from < r.from || to > r.to {
+		if from, to = r.clip(from, to); to <= from {
+			return
+		}
+	}
+	t.sums[field] += to - from
+	if !r.plan.timed {
+		return
+	}
+	if t.watch != nil {
+		t.watch.spend(r.row, field, int(c.class), from, to)
+	}
+	if field == Queue && r.network.watch != nil {
+		r.network.watch.spend(r.row, field, int(c.class), from, to)
+	}
+}
+
+func (r *recorder) depart(t *tally, c *customer, now float64) {
+	if r.counts(now) {
+		t.sums[Departed]++
+		if t.watch != nil {
+			t.watch.depart(r.row, int(c.class), now)
+		}
+	}
+}
+
+func (r *recorder) sign(s Sign, value float64) {
+	if column := r.plan.signs[s]; column >= 0 {
+		r.row[column] = value
+	}
+}
+
+// fold moves the usual visits into the fields that they stand for.
+func (t *tally) fold() {
+	for _, field := range [...]Field{Came, Entered, Served, Departed} {
+		t.sums[field] += float64(t.usual)
+	}
+	t.sums[Waited] += float64(t.usualWaited)
+	t.sums[Wait] += t.usualWait
+	t.sums[Queue] += t.usualWait
+	t.sums[Sojourn] += t.usualSojourn
+	t.sums[Present] += t.usualSojourn
+	t.sums[Busy] += t.usualSojourn - t.usualWait
+}
+
+// end completes the row.
+func (r *recorder) end() {
+	r.network.fold()
+	r.network.sums[Queue] = 0
+	for i := range r.stations {
+		r.stations[i].fold()
+		r.network.sums[Queue] += r.stations[i].sums[Queue]
+	}
+	for _, t := range r.plan.totals {
+		switch {
+		case t.field == Span:
+			r.row[t.column] = t.scope.Period.overlap(r.from, r.to)
+		case t.field == Duty:
+			r.row[t.column] = r.model.Stations[t.scope.Station].DutyTime(t.scope.Period, r.from, r.to)
+		case t.scope.Station == All:
+			r.row[t.column] = r.network.sums[t.field]
+		default:
+			r.row[t.column] = r.stations[t.scope.Station].sums[t.field]
+		}
+	}
+	for i := range r.plan.cumulative {
+		r.plan.cumulative[i].accumulate(r.row)
+	}
+	r.writeControls()
+}

@@ -1,0 +1,97 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+)
+
+// routeState is what a route keeps during a replication.
+type routeState struct {
+	chances draws
+	turn    int
+	present []int
+}
+
+func (s *simulation) loadRoutes() {
+	s.routes = make([]routeState, len(s.model.routes))
+	for i, r := range s.model.routes {
+		state := &s.routes[i]
+		if r.Way == Chance || r.Way == Rule {
+			state.chances = make(draws, min(len(s.sources), mostLanes))
+			for lane := range state.chances {
+				s.loadUniform(&state.chances[lane], forRoute.of(r.hash))
+			}
+		}
+		if r.Way == Rule {
+			state.present = make([]int, len(r.To))
+		}
+	}
+}
+
+// direct returns the station that r always leads to, or nil.
+func (s *simulation) direct(r *Route) *station {
+	if r == nil || r.Way != Direct {
+		return nil
+	}
+	return &s.sites[r.To[0]]
+}
+
+// send takes a customer along a route.
+func (s *simulation) send(c *customer, r *Route) {
+	r = r.For(int(c.class))
+	if r != nil && r.Way == Fork {
+		s.fork(c, r)
+	} else {
+		s.sendTo(c, s.pick(c, r))
+	}
+}
+
+func (s *simulation) sendTo(c *customer, st *station) {
+	if st == nil {
+		s.leave(c, WasServed, s.now)
+	} else {
+		s.enter(st, c)
+	}
+}
+
+// pick returns the station that a route other than a fork leads to, or nil to leave.
+func (s *simulation) pick(c *customer, r *Route) *station {
+	if r == nil {
+		return nil
+	}
+	choice := 0
+	switch r.Way {
+	case Chance:
+		u := s.routes[r.index].chances.of(c).unit(c.id, c.visit, 0)
+		if choice, _ = slices.BinarySearch(r.Cumulative, u); choice == len(r.To) {
+			return nil
+		}
+	case Shortest:
+		for i, to := range r.To {
+			if s.sites[to].present < s.sites[r.To[choice]].present {
+				choice = i
+			}
+		}
+	case InTurn:
+		state := &s.routes[r.index]
+		choice, state.turn = state.turn, (state.turn+1)%len(r.To)
+	case Rule:
+		if choice = s.applyRule(c, r); choice < 0 {
+			return nil
+		}
+	}
+	return &s.sites[r.To[choice]]
+}
+
+func (s *simulation) applyRule(c *customer, r *Route) int {
+	state := &s.routes[r.index]
+	for i, to := range r.To {
+		state.present[i] = s.sites[to].present
+	}
+	choice := r.Pick(s.now, int(c.class), state.present, state.chances.of(c).unit(c.id, c.visit, 0))
+	if choice < -1 || choice >= len(r.To) {
+		s.set(fmt.Errorf("a routing rule picked %d, but must pick -1 to leave or an index below %d", choice, len(r.To)))
+		return -1
+	}
+	return choice
+}

@@ -1,0 +1,68 @@
+package engine
+
+import "github.com/queueopt/queueopt/internal/calendar"
+
+// sharing serves everyone present at one speed. It keeps the work that each has
+// been given since the station was last empty, so a change of speed touches no
+// customer.
+type sharing struct {
+	given, updated float64
+	// done orders the customers by the value of given at which each finishes.
+	done  calendar.Heap[int32]
+	event uint64
+}
+
+func (h *sharing) reset() {
+	h.done.Reset()
+	h.given, h.updated, h.event = 0, 0, 0
+}
+
+func (st *station) speed() float64 {
+	if st.serving <= st.servers {
+		return 1
+	}
+	return float64(st.servers) / float64(st.serving)
+}
+
+// advanceSharing must come before any change of speed.
+func (s *simulation) advanceSharing(st *station) {
+	h := &st.sharing
+	h.given += float64((s.now - h.updated) * st.speed())
+	if h.updated = s.now; st.serving == 0 {
+		h.given = 0
+	}
+}
+
+func (s *simulation) share(st *station, c *customer) {
+	s.advanceSharing(st)
+	s.countServing(st, c, 1)
+	c.state, c.started = serving, s.now
+	s.scheduled++
+	st.sharing.done.Push(st.sharing.given+c.work, s.scheduled, c.index)
+	if s.settling {
+		s.stir(st)
+	} else {
+		s.scheduleShared(st)
+	}
+}
+
+func (s *simulation) scheduleShared(st *station) {
+	h := &st.sharing
+	if h.event = 0; st.serving > 0 && st.servers > 0 {
+		s.advanceSharing(st)
+		h.event = s.schedule(max(0, h.done.First().Time()-h.given)/st.speed(), sharedServiceEnds, st.index)
+	}
+}
+
+func (s *simulation) finishShared(st *station) {
+	h := &st.sharing
+	h.given, h.updated = h.done.First().Time(), s.now
+	for h.done.Len() > 0 && h.done.First().Time() <= h.given*(1+roundingError) {
+		c := s.people.all[h.done.First().Item]
+		h.done.Pop()
+		s.countServing(st, c, -1)
+		c.ended = s.now
+		s.release(st, c)
+		s.moving = append(s.moving, c)
+	}
+}

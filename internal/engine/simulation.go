@@ -1,0 +1,207 @@
+package engine
+
+import (
+	"context"
+
+	"github.com/queueopt/queueopt/internal/calendar"
+	"github.com/queueopt/queueopt/rng"
+)
+
+// A kind is a type of event. At one instant, events come in this order.
+type kind uint64
+
+const (
+	milestoneDue kind = iota
+	serviceEnds
+	sharedServiceEnds
+	shiftChanges
+	seatChanges
+	patienceEnds
+	retryDue
+	arrivalDue
+	endOfTime
+
+	kindShift = 60
+)
+
+// A simulation is the event engine, loaded with one model.
+type simulation struct {
+	now      float64
+	calendar calendar.Heap[int32]
+	// vacant says that the calendar's first entry has been handled, and that the
+	// next to be scheduled may take its place.
+	vacant    bool
+	snap      bool
+	controls  bool
+	scheduled uint64
+	// pending is the counted customers still here, plus one until counting ends.
+	pending int
+	recorder
+	people *population
+	census
+	sites   []station
+	sources []source
+	routes  []routeState
+	seats   []seat
+	streams []*stream
+	instant
+	guard
+	failure
+	lastExit float64
+	serial   uint32 // customers so far
+	open     int    // sources that have not ended
+}
+
+func newSimulation(m *Model, p *Plan, people *population) *simulation {
+	s := &simulation{recorder: newRecorder(m, p), people: people, snap: m.snap, controls: len(p.controls) > 0}
+	s.sites = make([]station, len(m.Stations))
+	for i := range s.sites {
+		s.loadStation(i)
+	}
+	s.loadSources()
+	s.loadRoutes()
+	return s
+}
+
+// replicate runs one replication into row.
+func (s *simulation) replicate(ctx context.Context, r rng.Replication, row []float64, log func(Visit)) error {
+	s.begin(row, log)
+	s.now, s.lastExit, s.scheduled, s.vacant, s.err, s.guard = 0, 0, 0, false, nil, guard{}
+	s.calendar.Reset()
+	s.calendar.Push(never(), uint64(endOfTime)<<kindShift, 0)
+	s.people.reset(s.model.loopSlots)
+	for _, stream := range s.streams {
+		stream.reset(r)
+	}
+	for i := range s.routes {
+		s.routes[i].turn = 0
+	}
+	for i := range s.sites {
+		s.resetStation(&s.sites[i])
+	}
+	s.startCensus()
+	s.startSources(r)
+	for s.pending > 0 && s.err == nil {
+		s.advance()
+		s.inspect(ctx)
+	}
+	if s.err != nil {
+		return s.err
+	}
+	if s.to == never() {
+		s.to = s.lastExit
+	}
+	s.recordRemaining()
+	s.end()
+	return nil
+}
+
+// advance handles up to eventsPerInspection events.
+func (s *simulation) advance() {
+	for n := 0; n < eventsPerInspection && s.pending > 0 && s.err == nil; n++ {
+		first := s.calendar.First()
+		order, item := first.Order, first.Item
+		s.now, s.vacant = first.Time(), true
+		switch kind(order >> kindShift) {
+		case serviceEnds:
+			c := s.people.all[item]
+			switch {
+			case c.event != order:
+			case c.station.plain && !s.calendar.Tied():
+				s.finishAlone(c.station, c)
+			default:
+				s.runInstant()
+			}
+		case arrivalDue:
+			s.arrive(&s.sources[item])
+		default:
+			s.handleRare(order, item)
+		}
+		if s.vacant {
+			s.calendar.Pop()
+		}
+	}
+	s.vacant = false
+}
+
+func (s *simulation) handleRare(order uint64, item int32) {
+	switch k := kind(order >> kindShift); {
+	case k == milestoneDue:
+		s.passMilestone()
+	case k == endOfTime:
+		s.stuck("nothing more can happen, yet counted customers remain")
+		s.vacant = false
+	case !s.live(order, item):
+	case k == patienceEnds:
+		s.abandon(s.people.all[item])
+	case k == retryDue:
+		s.retry(s.people.all[item])
+	default:
+		s.runInstant()
+	}
+}
+
+// live reports whether a calendar entry still stands.
+func (s *simulation) live(order uint64, item int32) bool {
+	switch kind(order >> kindShift) {
+	case serviceEnds, patienceEnds:
+		return s.people.all[item].event == order
+	case sharedServiceEnds:
+		return s.sites[item].sharing.event == order
+	}
+	return true
+}
+
+// schedule adds an event after a delay, and returns its order.
+func (s *simulation) schedule(delay float64, k kind, item int32) uint64 {
+	s.scheduled++
+	order := uint64(k)<<kindShift | s.scheduled
+	s.put(s.after(delay), order, item)
+	return order
+}
+
+func (s *simulation) after(delay float64) float64 {
+	if s.snap {
+		return max(s.now, snap(s.now+delay))
+	}
+	return s.now + delay
+}
+
+func (s *simulation) put(time float64, order uint64, item int32) {
+	if s.vacant {
+		s.vacant = false
+		s.calendar.ReplaceFirst(time, order, item)
+		return
+	}
+	s.calendar.Push(time, order, item)
+}
+
+// recordRemaining adds to the time averages the uncounted customers still here.
+func (s *simulation) recordRemaining() {
+	for _, c := range s.people.all[:s.people.used] {
+		if c.state == gone {
+			continue
+		}
+		left := s.now
+		if c.state != away {
+			st, ended := c.station, s.now
+			switch c.state {
+			case waiting:
+				if st.lazy {
+					left = min(left, c.deadline)
+				}
+				c.started, ended = left, left
+			case finished:
+				ended = c.ended
+			}
+			s.pause(st.tally, c, ended)
+			s.spend(st.tally, Present, c, c.arrive, left)
+		}
+		if c.parent == nil {
+			s.spend(&s.network, Present, c, c.born, left)
+		}
+	}
+	for i := range s.sites {
+		s.readMeter(&s.sites[i])
+	}
+}

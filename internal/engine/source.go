@@ -1,0 +1,148 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/rng"
+)
+
+// mostLanes is the most sources that each get their own block of draws at a station.
+const mostLanes = 8
+
+// A source brings customers into the event engine.
+type source struct {
+	arrivals
+	direct  *station // where all go, if that is fixed
+	id      uint64   // of the next customer
+	index   int32
+	lane    int32
+	ended   bool
+	sizes   stream
+	batches uint64
+}
+
+// lanes returns the class of each of a station's streams of draws.
+func (m *Model) lanes() (classes []int) {
+	if len(m.Sources) <= mostLanes {
+		for _, s := range m.Sources {
+			classes = append(classes, s.Class)
+		}
+		return classes
+	}
+	for class := range m.Classes {
+		classes = append(classes, class)
+	}
+	return classes
+}
+
+func (s *simulation) loadSources() {
+	s.sources = make([]source, len(s.model.Sources))
+	for i := range s.sources {
+		spec, src := &s.model.Sources[i], &s.sources[i]
+		*src = source{arrivals: newArrivals(spec, s.snap, &s.failure), index: int32(i), lane: int32(i), direct: s.direct(spec.To.For(spec.Class))}
+		if len(s.sources) > mostLanes {
+			src.lane = int32(spec.Class)
+		}
+		src.sizes = newStream(spec.Batch, forBatch.of(spec.Hash), &s.failure)
+	}
+}
+
+// startSources places the initial customers, who all join before any starts, and
+// schedules the first arrivals.
+func (s *simulation) startSources(r rng.Replication) {
+	s.serial, s.open, s.settling = 0, len(s.sources), true
+	for i := range s.sources {
+		src := &s.sources[i]
+		src.reset(r)
+		src.sizes.reset(r)
+		src.id, src.batches, src.ended = src.tag(), 0, false
+		inRun := !src.Closed && s.model.Run.Skip == 0
+		for n := 0; n < src.Initial && s.err == nil; n++ {
+			s.admit(src)
+			if inRun {
+				s.countDown()
+			}
+		}
+	}
+	s.settle()
+	for i := range s.sources {
+		s.scheduleArrival(&s.sources[i], false)
+	}
+}
+
+func (s *simulation) arrive(src *source) {
+	if s.shut {
+		return
+	}
+	counted := s.counting
+	if src.Batch.Of == nil {
+		s.admit(src)
+		s.countDown()
+	} else {
+		s.arriveTogether(src)
+	}
+	s.scheduleArrival(src, counted && s.controls)
+}
+
+func (s *simulation) arriveTogether(src *source) {
+	size := src.sizes.at(src.batches, 0, 0)
+	src.batches++
+	whole := math.Round(size)
+	if math.Abs(size-whole) > tolerance*size || size > MostPresent {
+		s.set(fmt.Errorf("a batch has %g customers, but must have a whole number up to %d", size, MostPresent))
+	}
+	for n := 0; n < int(whole) && !s.shut && s.err == nil; n++ {
+		s.admit(src)
+		s.countDown()
+	}
+}
+
+func (s *simulation) countDown() {
+	if s.due--; s.due == 0 {
+		s.passMilestone()
+	}
+}
+
+func (s *simulation) admit(src *source) {
+	c := s.people.take()
+	c.id, c.serial, c.class, c.lane, c.born = src.id, s.serial, int32(src.Class), src.lane, s.now
+	c.counted, c.closed, c.parent = s.counting, src.Closed, nil
+	src.id++
+	s.serial++
+	s.pending += count(c.counted)
+	if s.people.alive > MostPresent {
+		s.overfull()
+	}
+	if src.direct != nil {
+		s.enter(src.direct, c)
+	} else {
+		s.send(c, src.To)
+	}
+}
+
+// scheduleArrival orders simultaneous arrivals by source, as they are listed.
+func (s *simulation) scheduleArrival(src *source, withLuck bool) {
+	time := src.next()
+	if time > math.MaxFloat64 {
+		src.ended = true
+		if s.open--; s.open == 0 {
+			s.sourcesEnded()
+		}
+		return
+	}
+	s.put(time, uint64(arrivalDue)<<kindShift|uint64(src.index), src.index)
+	if withLuck {
+		s.gapLuck[src.index] += src.luck
+		if len(s.sites) <= mostCoupled {
+			for i := range s.sites {
+				s.stations[i].gapLuckByStay += float64(src.luck * float64(s.sites[i].present))
+			}
+		}
+	}
+}
+
+func (s *simulation) moreCouldCome() bool {
+	return slices.ContainsFunc(s.sources, func(src source) bool { return !src.ended || src.Closed })
+}

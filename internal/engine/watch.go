@@ -1,0 +1,145 @@
+package engine
+
+import (
+	"slices"
+	"sort"
+)
+
+// An observation is what one counted visit, or customer, adds to the sums.
+type observation struct {
+	class  int
+	arrive float64
+	// delay is the time until service began, or never.
+	delay  float64
+	values [countedFields]float64
+}
+
+func (o *observation) set(outcome Outcome, entered bool, wait, sojourn float64) {
+	in := one(entered)
+	o.values = [countedFields]float64{
+		Came: 1, Entered: in, Served: one(outcome == WasServed), Abandoned: one(outcome == WasAbandoned),
+		Lost: one(outcome >= WasLost), Waited: one(wait > 0), Wait: wait, Sojourn: sojourn * in,
+	}
+}
+
+// count is written so that it compiles without a branch.
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func one(b bool) float64 { return float64(count(b)) }
+
+// A probe holds what is asked of the counted customers of one scope.
+type probe struct {
+	scope      Scope
+	sums       []total
+	levels     []level
+	histograms []histogram
+}
+
+type level struct {
+	within float64
+	column int
+}
+
+func (p *probe) observe(row []float64, o *observation) {
+	if p.scope.Class != All && p.scope.Class != o.class {
+		return
+	}
+	for i := range p.sums {
+		row[p.sums[i].column] += o.values[p.sums[i].field]
+	}
+	for _, l := range p.levels {
+		row[l.column] += one(o.delay > l.within)
+	}
+	if o.values[Entered] > 0 {
+		for i := range p.histograms {
+			p.histograms[i].add(row, o.values[p.histograms[i].field])
+		}
+	}
+}
+
+// A watch holds what is asked of one station, or the network, beyond the sums
+// that are always kept. It writes straight into the row.
+type watch struct {
+	probes []*probe
+	timed  []total
+
+	always []*probe
+	cycles []cycle
+}
+
+// A cycle finds the probes whose periods hold a time, so that a promise for
+// every hour costs no more than one.
+type cycle struct {
+	every float64
+	edges []float64
+	// between[i] are the probes that hold [edges[i-1], edges[i]).
+	between [][]*probe
+}
+
+func (w *watch) index() {
+	var periodic [][]*probe
+	for _, p := range w.probes {
+		period := p.scope.Period
+		if period == (Period{}) {
+			w.always = append(w.always, p)
+			continue
+		}
+		i := slices.IndexFunc(w.cycles, func(c cycle) bool { return c.every == period.Every })
+		if i < 0 {
+			i, w.cycles, periodic = len(w.cycles), append(w.cycles, cycle{every: period.Every}), append(periodic, nil)
+		}
+		w.cycles[i].edges = append(w.cycles[i].edges, period.From, period.To)
+		periodic[i] = append(periodic[i], p)
+	}
+	for i := range w.cycles {
+		c := &w.cycles[i]
+		slices.Sort(c.edges)
+		c.edges = slices.Compact(c.edges)
+		c.between = make([][]*probe, len(c.edges)+1)
+		for _, p := range periodic[i] {
+			for k := c.find(p.scope.Period.From); k < c.find(p.scope.Period.To); k++ {
+				c.between[k] = append(c.between[k], p)
+			}
+		}
+	}
+}
+
+func (c *cycle) find(t float64) int {
+	return sort.Search(len(c.edges), func(i int) bool { return c.edges[i] > t })
+}
+
+func (w *watch) observe(row []float64, o *observation) {
+	for _, p := range w.always {
+		p.observe(row, o)
+	}
+	for i := range w.cycles {
+		c := &w.cycles[i]
+		for _, p := range c.between[c.find(phase(o.arrive, c.every))] {
+			p.observe(row, o)
+		}
+	}
+}
+
+// spend adds the time that one customer of a class spent in [from, to).
+func (w *watch) spend(row []float64, field Field, class int, from, to float64) {
+	for i := range w.timed {
+		if t := &w.timed[i]; t.field == field && (t.scope.Class == All || t.scope.Class == class) {
+			row[t.column] += t.scope.Period.overlap(from, to)
+		}
+	}
+}
+
+func (w *watch) depart(row []float64, class int, time float64) {
+	for i := range w.timed {
+		if t := &w.timed[i]; t.field == Departed && (t.scope.Class == All || t.scope.Class == class) {
+			p := t.scope.Period
+			at := phase(time, p.Every)
+			row[t.column] += one(p == Period{} || at >= p.From && at < p.To)
+		}
+	}
+}

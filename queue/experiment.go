@@ -1,0 +1,156 @@
+package queue
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/draw"
+	"github.com/queueopt/queueopt/internal/engine"
+	"github.com/queueopt/queueopt/rng"
+)
+
+// An Experiment runs replications of a network, and of others that differ from it
+// only in their numbers. Each replication gives a row of tallies, and each metric
+// is a function of the mean row, so rows can be made anywhere and in any order.
+// It is safe for concurrent use.
+type Experiment struct {
+	network  Network
+	settings Settings
+	model    *engine.Model
+	shapes   draw.Shapes
+	runner   engine.Runner
+	gauges   []gauge
+	controls []int
+	signs    signs
+	// notes are warnings from choosing the warm-up.
+	notes []string
+}
+
+// A Tally is one column of a row.
+type Tally struct {
+	// Control marks a control variate, whose true mean is 0 in every network.
+	Control bool
+	// Ceiling returns how large the tally could be in one replication, given the
+	// mean row. It bounds an event that was seen rarely or never.
+	Ceiling func(mean []float64) float64
+}
+
+// A Trial is one replication of one network.
+type Trial struct {
+	// Network must have the stations, classes and sources of the experiment's own,
+	// which nil stands for. Let trials of one network share the pointer.
+	Network     *Network
+	Replication rng.Replication
+}
+
+// NewExperiment checks a network and its settings, and chooses the warm-up if that
+// is automatic. Do not change the network's slices afterwards.
+func NewExperiment(ctx context.Context, n Network, s Settings) (*Experiment, error) {
+	s = s.withDefaults(n)
+	c := compile(n, s.Run)
+	if len(c.mistakes) == 0 {
+		c.checkSettings(s)
+	}
+	if err := c.err(); err != nil {
+		return nil, err
+	}
+	e := &Experiment{network: n, settings: s, model: c.model}
+	e.model.Prepare(&e.shapes)
+	if obstacle := e.model.Obstacle(); obstacle != "" && s.Engine == RecursionEngine {
+		return nil, &FieldError{Path: "engine", Problem: "the recursion engine cannot run this network, because " + obstacle}
+	}
+	if s.Run.AutoWarmup {
+		if err := e.chooseWarmup(ctx); err != nil {
+			return nil, err
+		}
+	}
+	l := newLayout(e.model, s.Search)
+	for _, m := range s.Metrics {
+		e.gauges = append(e.gauges, l.gauge(m, c.metric(m)))
+	}
+	if s.Search {
+		e.controls = l.plan.Controls(e.model)
+	}
+	e.signs = newSigns(e.model, l.plan)
+	l.plan.Seal()
+	e.runner = engine.Runner{Plan: l.plan, Workers: s.Workers, EventsOnly: s.Engine == EventEngine, Forgiving: s.Search}
+	return e, nil
+}
+
+// Run returns the length of a replication, with an automatic warm-up filled in.
+func (e *Experiment) Run() Run { return e.settings.Run }
+
+// Deterministic reports whether every replication of the experiment's own network
+// gives the same row.
+func (e *Experiment) Deterministic() bool { return e.model.Deterministic() }
+
+// Tallies describes the columns of a row.
+func (e *Experiment) Tallies() []Tally {
+	tallies := slices.Repeat([]Tally{{Ceiling: func([]float64) float64 { return 0 }}}, e.runner.Plan.Width())
+	for _, column := range e.controls {
+		tallies[column].Control = true
+	}
+	for _, g := range e.gauges {
+		tallies[g.above].Ceiling = g.ceiling
+		for bin := 1; g.quantile && !g.grid.Fine && bin < g.grid.Bins(); bin++ {
+			tallies[g.above+bin].Ceiling = g.ceiling
+		}
+	}
+	return tallies
+}
+
+// Value returns a metric, by its index in the settings, from a mean of rows.
+func (e *Experiment) Value(metric int, mean []float64) float64 {
+	if metric < 0 || metric >= len(e.gauges) || len(mean) != e.runner.Plan.Width() {
+		return math.NaN()
+	}
+	return e.gauges[metric].value(mean)
+}
+
+// Replicate runs trials on all the workers, and writes a row for each into rows.
+// Trials with the same Replication share their draws, so it pays to give many at once.
+func (e *Experiment) Replicate(ctx context.Context, trials []Trial, rows []float64) error {
+	if want := len(trials) * e.runner.Plan.Width(); len(rows) != want {
+		return fmt.Errorf("%d trials need room for %d tallies, not %d", len(trials), want, len(rows))
+	}
+	compiled := make([]engine.Trial, len(trials))
+	models := map[*Network]*engine.Model{nil: e.model}
+	for i, t := range trials {
+		compiled[i].Replication = t.Replication
+		if i > 0 && t.Network == trials[i-1].Network {
+			compiled[i].Model = compiled[i-1].Model
+			continue
+		}
+		model, known := models[t.Network]
+		if !known {
+			var err error
+			if model, err = e.compile(*t.Network); err != nil {
+				return err
+			}
+			models[t.Network] = model
+		}
+		compiled[i].Model = model
+	}
+	return e.runner.Run(ctx, compiled, rows)
+}
+
+// compile returns no model for a network that is invalid, if that only rules it out.
+func (e *Experiment) compile(n Network) (*engine.Model, error) {
+	own := e.network
+	if len(n.Arrivals) != len(own.Arrivals) ||
+		!slices.EqualFunc(n.Stations, own.Stations, func(a, b Station) bool { return a.Name == b.Name }) ||
+		!slices.EqualFunc(n.Classes, own.Classes, func(a, b Class) bool { return a.Name == b.Name }) {
+		return nil, fmt.Errorf("a trial's network must have the same stations, classes and sources as the experiment's")
+	}
+	c := compile(n, e.settings.Run)
+	switch {
+	case len(c.mistakes) == 0:
+		c.model.Prepare(&e.shapes)
+		return c.model, nil
+	case e.settings.Search:
+		return nil, nil
+	}
+	return nil, c.err()
+}

@@ -1,0 +1,151 @@
+package queue
+
+import (
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/engine"
+	"github.com/queueopt/queueopt/internal/stats"
+)
+
+// A gauge reads one metric from the columns of a row.
+type gauge struct {
+	definition
+	metric Metric
+	// above and below are the columns of top and bottom. A quantile's histogram
+	// starts at above, and its below is the number in it.
+	above, below int
+	grid         engine.Grid
+	// unseen is how large the metric could be in a replication where something
+	// happens that has not yet been seen: 0 if nothing can.
+	unseen float64
+}
+
+// A layout places metrics in the rows of one model.
+type layout struct {
+	model         *engine.Model
+	plan          *engine.Plan
+	search        bool
+	deterministic bool
+	// scale is a typical service time of the network, and features those of any station.
+	scale    float64
+	features features
+}
+
+// features say what can happen to a customer.
+type features struct{ waits, abandons, loses bool }
+
+func featuresOf(s *engine.Station) features {
+	queues := s.Servers != engine.Unlimited && s.Discipline != engine.Shared
+	return features{waits: queues, abandons: queues && len(s.Patience) > 0, loses: s.Capacity < engine.Unlimited || len(s.Balk) > 0}
+}
+
+func newLayout(m *engine.Model, search bool) layout {
+	l := layout{model: m, plan: engine.NewPlan(len(m.Stations)), search: search, deterministic: m.Deterministic()}
+	for i := range m.Stations {
+		f := featuresOf(&m.Stations[i])
+		l.features = features{l.features.waits || f.waits, l.features.abandons || f.abandons, l.features.loses || f.loses}
+		l.scale = max(l.scale, serviceScale(&m.Stations[i]))
+	}
+	return l
+}
+
+func serviceScale(s *engine.Station) (scale float64) {
+	for _, law := range s.Service {
+		scale = max(scale, mean(law))
+	}
+	return scale
+}
+
+func (l layout) gauge(m Metric, scope engine.Scope) gauge {
+	g := gauge{definition: m.Kind.definition(), metric: m, below: -1}
+	scale, can := l.scale, l.features
+	if scope.Station != engine.All {
+		s := &l.model.Stations[scope.Station]
+		if can = featuresOf(s); serviceScale(s) > 0 {
+			scale = serviceScale(s)
+		}
+	}
+	switch {
+	case g.quantile:
+		_, exponent := math.Frexp(scale)
+		g.grid = engine.Grid{Unit: math.Ldexp(1, exponent), Fine: !l.search}
+		if l.search && m.Within > 0 {
+			g.grid.Unit = m.Within
+		}
+		g.above = l.plan.Histogram(scope, g.top, g.grid)
+		g.below = g.above
+	case g.late:
+		g.above, g.below = l.plan.Late(scope, m.Within), l.plan.Sum(scope, g.bottom)
+	case g.count:
+		g.above = l.plan.Sum(scope, g.top)
+	default:
+		g.above, g.below = l.plan.Sum(scope, g.top), l.plan.Sum(scope, g.bottom)
+	}
+	// Under a search, another design may be random where this one is not.
+	if (l.search || !l.deterministic) && g.possible(can) {
+		g.unseen = 1
+		if !g.quantile && (g.top == engine.Wait || g.top == engine.Sojourn) {
+			g.unseen = scale
+		} else if g.top == engine.Departed && scale > 0 {
+			g.unseen = 1 / scale
+		}
+	}
+	return g
+}
+
+// possible reports whether the top of the metric can be above 0.
+func (g gauge) possible(can features) bool {
+	switch g.top {
+	case engine.Abandoned:
+		return can.abandons
+	case engine.Lost:
+		return can.loses
+	case engine.Wait, engine.Waited, engine.Queue:
+		return can.waits || g.late && can.loses
+	}
+	return true
+}
+
+// value returns the metric at a mean row.
+func (g gauge) value(mean []float64) float64 {
+	switch {
+	case g.quantile && g.grid.Fine:
+		return newSpread(g.grid, mean[g.above:]).quantile(g.metric.P)
+	case g.quantile:
+		return coarseQuantile(g.grid, mean[g.above:][:g.grid.Bins()], g.metric.P)
+	case g.count:
+		return mean[g.above]
+	case !(mean[g.below] > 0):
+		return math.NaN()
+	case g.late:
+		return 1 - mean[g.above]/mean[g.below]
+	}
+	return mean[g.above] / mean[g.below]
+}
+
+// ceiling returns how large one replication's top could be.
+func (g gauge) ceiling(mean []float64) float64 {
+	if g.count {
+		return g.unseen
+	}
+	return g.unseen * mean[g.below]
+}
+
+func (g gauge) estimate(sample *stats.Sample, confidence float64) Estimate {
+	if g.quantile {
+		return g.estimateQuantile(sample, confidence)
+	}
+	top, bottom := sample.Column(g.above), sample.Sizes()
+	if !g.count {
+		bottom = sample.Column(g.below)
+	}
+	if g.late {
+		top = slices.Clone(top)
+		for i := range top {
+			top[i] = bottom[i] - top[i]
+		}
+	}
+	e := sample.Ratio(top, bottom, stats.Range{Unseen: g.unseen, Share: g.share}, confidence)
+	return Estimate(e)
+}

@@ -1,0 +1,77 @@
+package queue
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/engine"
+)
+
+// warnOfIdleSettings warns of settings that cannot change the result.
+func (a *analysis) warnOfIdleSettings() {
+	m := a.model
+	visitors := make([][]int, len(m.Stations)) // the classes that can reach each
+	arrives := make([]bool, len(m.Classes))
+	for i := range m.Sources {
+		s := &m.Sources[i]
+		arrives[s.Class] = true
+		for _, at := range reached(m, s.Class, s.To) {
+			if !slices.Contains(visitors[at], s.Class) {
+				visitors[at] = append(visitors[at], s.Class)
+			}
+		}
+	}
+	var unreached, absent []string
+	for class := 1; class < len(m.Classes); class++ {
+		if !arrives[class] {
+			absent = append(absent, fmt.Sprintf("%q", m.Classes[class].Name))
+		}
+	}
+	before := len(a.Warnings)
+	for i := range m.Stations {
+		if s := &m.Stations[i]; len(visitors[i]) == 0 {
+			unreached = append(unreached, fmt.Sprintf("%q", s.Name))
+		} else if len(a.Warnings) < before+4*mostNamed {
+			a.warnOfIdleFields(s, i, visitors[i])
+		}
+	}
+	if len(unreached) > 0 {
+		a.warn("No customer can reach station %s, so it has no effect.", display.Join(unreached, mostNamed))
+	}
+	if len(absent) > 0 {
+		a.warn("No arrivals are of class %s, so it has no effect.", display.Join(absent, mostNamed))
+	}
+	ranked := slices.ContainsFunc(m.Classes[1:], func(c engine.Class) bool { return c.Rank != m.Classes[1].Rank || arrives[0] && c.Rank != m.Classes[0].Rank })
+	if ranked && !slices.ContainsFunc(m.Stations, byPriority) {
+		a.warn("The classes' priorities have no effect, since no station has the priority or the preemptive discipline.")
+	}
+}
+
+func byPriority(s engine.Station) bool {
+	return s.Discipline == engine.Priority || s.Discipline == engine.Preemptive
+}
+
+func (a *analysis) warnOfIdleFields(s *engine.Station, at int, visitors []int) {
+	m := a.model
+	idle := func(holds bool, field, reason string) {
+		if holds {
+			a.warn("At station %q, %s has no effect, since %s.", s.Name, field, reason)
+		}
+	}
+	can := featuresOf(s)
+	noRoom := s.Capacity <= s.Servers && len(s.Counts) == 0 && s.Up.Of == nil && s.Capacity < engine.Unlimited
+	sameRank := !slices.ContainsFunc(visitors, func(class int) bool { return m.Classes[class].Rank != m.Classes[visitors[0]].Rank })
+	idle(s.Discipline != engine.FIFO && (s.Servers == engine.Unlimited || noRoom), "the discipline", "nobody ever waits there")
+	idle(byPriority(*s) && sameRank && can.waits && !noRoom, "the discipline", "all who come have the same priority")
+	idle(len(s.Patience) > 0 && (!can.waits || noRoom), "patience", "nobody ever waits there")
+	idle(s.RetryAfter.Of != nil && !can.loses && !can.abandons, "retry", "nobody is lost, balks or abandons there")
+	idle(len(s.Balk) > 0 && slices.Max(s.Balk) == 0, "balk", "every chance is 0")
+	idle(s.AtEnd != engine.Finish && slices.Min(s.Counts) == s.Servers, "at_shift_end", "the number of servers never falls")
+	idle(s.Block && !a.fedByStation(at), "blocking when full", "only arrivals from outside come there, and they are lost")
+}
+
+func (a *analysis) fedByStation(at int) bool {
+	name := a.model.Stations[at].Name
+	return slices.ContainsFunc(a.Flows, func(f Flow) bool { return f.To == name && f.From != "" })
+}

@@ -1,0 +1,82 @@
+package queue
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/engine"
+)
+
+// signs are the columns that tell whether replications went as planned. Those of a
+// backlog are -1 where the stations' loads tell enough.
+type signs struct {
+	doorsClosed, ranOut             int
+	atOpening, atHalfway, atClosing int
+	came                            int
+}
+
+func newSigns(m *engine.Model, plan *engine.Plan) signs {
+	s := signs{doorsClosed: plan.Sign(engine.DoorsClosed), ranOut: plan.Sign(engine.RanOut), came: -1}
+	if m.Obstacle() != "" && slices.ContainsFunc(m.Sources, endless) && slices.ContainsFunc(m.Stations, hidesLoad) {
+		s.atOpening, s.atHalfway, s.atClosing = plan.Sign(engine.AtOpening), plan.Sign(engine.AtHalfway), plan.Sign(engine.AtClosing)
+		s.came = plan.Sum(engine.Scope{Station: engine.All, Class: engine.All}, engine.Came)
+	}
+	return s
+}
+
+// hidesLoad reports whether a station makes the traffic equations inexact.
+func hidesLoad(s engine.Station) bool {
+	f, ruled := featuresOf(&s), false
+	s.Next.Walk(func(r *engine.Route) { ruled = ruled || r.Way == engine.Rule || r.Way == engine.Shortest })
+	return f.loses || f.abandons || ruled || len(s.Counts) > 0
+}
+
+// Warnings returns sentences about what a mean of rows shows to have gone amiss.
+// [Analyze] gives those that need no simulation.
+func (e *Experiment) Warnings(mean []float64) []string {
+	if len(mean) != e.runner.Plan.Width() {
+		return nil
+	}
+	s, warnings := e.signs, slices.Clone(e.notes)
+	if share := mean[s.doorsClosed]; share > 0 {
+		warnings = append(warnings, fmt.Sprintf("In %s%% of the replications, counted customers were still there as long again after the run had ended, "+
+			"so the doors closed. Later arrivals could have overtaken them, and their waits may be understated.", display.Digits(100*share, 2)))
+	}
+	if mean[s.ranOut] > 0 {
+		warnings = append(warnings, "The arrivals ended before the run had all its customers, so fewer were counted.")
+	}
+	if s.came >= 0 && e.wholeCycles() && backlogGrows(mean[s.atOpening], mean[s.atHalfway], mean[s.atClosing], mean[s.came]) {
+		warnings = append(warnings, fmt.Sprintf("The network looks unstable: on average it held %.0f customers halfway through the run and %.0f at its end, "+
+			"so waits grow with the length of the run.", mean[s.atHalfway], mean[s.atClosing]))
+	}
+	return warnings
+}
+
+// wholeCycles reports whether the run is long beside any profile or shifts, so that
+// a rush hour cannot pass for a backlog that grows.
+func (e *Experiment) wholeCycles() bool {
+	return horizon(e.model) >= 4*cycleLength(e.model)
+}
+
+// backlogGrows tells a backlog that grows steadily from one that is settling.
+func backlogGrows(opening, halfway, closing, came float64) bool {
+	const fewest, leastShare, steady = 10, 0.005, 0.6
+	late := closing - halfway
+	return late > fewest && late > leastShare*came/2 && late > steady*(halfway-opening) && late > 0.1*closing
+}
+
+// cycleLength returns the longest cycle of any profile or shifts that vary, or 0.
+func cycleLength(m *engine.Model) (length float64) {
+	for i := range m.Sources {
+		if s := &m.Sources[i]; len(s.Rates) > 0 && slices.Min(s.Rates) < slices.Max(s.Rates) {
+			length = max(length, s.Step*float64(len(s.Rates)))
+		}
+	}
+	for i := range m.Stations {
+		if s := &m.Stations[i]; len(s.Counts) > 0 && slices.Min(s.Counts) < slices.Max(s.Counts) {
+			length = max(length, s.Step*float64(len(s.Counts)))
+		}
+	}
+	return length
+}
