@@ -42,7 +42,9 @@ func (a *analysis) warnOfIdleSettings() {
 	if len(absent) > 0 {
 		a.warn("No arrivals are of class %s, so it has no effect.", display.Join(absent, mostNamed))
 	}
-	ranked := slices.ContainsFunc(m.Classes[1:], func(c engine.Class) bool { return c.Rank != m.Classes[1].Rank || arrives[0] && c.Rank != m.Classes[0].Rank })
+	ranked := slices.ContainsFunc(m.Classes[1:], func(c engine.Class) bool {
+		return c.Rank != m.Classes[1].Rank || arrives[0] && c.Rank != m.Classes[0].Rank
+	})
 	if ranked && !slices.ContainsFunc(m.Stations, byPriority) {
 		a.warn("The classes' priorities have no effect, since no station has the priority or the preemptive discipline.")
 	}

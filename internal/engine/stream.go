@@ -30,7 +30,7 @@ const (
 func (u use) of(hash uint64) uint64 { return kernel.Mix(hash + uint64(u)) }
 
 const (
-	blockSize = 32
+	blockSize = 64
 	// nearby is how close two customers' numbers must be to suggest that the rest
 	// of their block will come too.
 	nearby = 8
