@@ -46,7 +46,7 @@ func (s *simulation) setServers(st *station, servers int) {
 // shed interrupts the services that no server on duty is left for, unless they
 // may finish.
 func (s *simulation) shed(st *station, restart bool) {
-	for len(st.Counts) > 0 && st.AtEnd != Finish && st.busy > st.servers {
+	for len(st.Counts) > 0 && st.AtEnd != Finish && st.busy > st.servers && st.busy-s.aboutToLeave(st) > st.servers {
 		c := st.latestStarted()
 		if c == nil {
 			return
@@ -57,6 +57,15 @@ func (s *simulation) shed(st *station, restart bool) {
 			c.work = st.service.of(c).at(salted(c.id, uint64(c.restarts)), c.visit, c.serial)
 		}
 	}
+}
+
+// aboutToLeave returns how many of the busy servers have ended a service at this
+// instant. They go off duty first, as they would if their customers could not be blocked.
+func (s *simulation) aboutToLeave(st *station) (n int) {
+	for _, c := range s.holding {
+		n += count(c.station == st && (st.repairs.down == nil || !st.repairs.down[c.place]))
+	}
+	return n
 }
 
 // DutyTime returns the server time on duty in a period, within [from, to). It is
