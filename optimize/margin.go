@@ -6,8 +6,11 @@ const (
 	// firstShare of the run's error goes to the first check, and laterShare of
 	// what is left to each later one.
 	firstShare, laterShare = 0.7, 0.6
-	// plannedShare is about how much of a check's error its planned look gets.
-	plannedShare = 0.55
+	// lastShare goes to a check that the budget will hardly let another follow.
+	lastShare = 0.9
+	// plannedShare is about how much of a check's error its planned look gets,
+	// and onlyLookShare how much if no look comes after it.
+	plannedShare, onlyLookShare = 0.55, 0.75
 	// settlePart is the replications that settle for each one that checks.
 	settlePart = 0.7
 )
@@ -65,14 +68,19 @@ func (t *tuner) planCheck(at []estimate, available, failures int) marginPlan {
 			wanted = max(wanted, e.toShow(p.alpha*slackShare, float64(available)))
 		}
 	}
-	// The check needs room for a look at twice its planned size.
-	room := float64(available) / (settlePart + 2)
-	if t.settings.Budget > 0 && 2*wanted > room {
-		// There will be little left for a second try.
-		p.caution = normalScore(min(risk, 0.04) / binding)
+	room := float64(available) / (1 + settlePart)
+	n := max(min(wanted, room, mostReplications), min(2*fewestToCheck, float64(available)), 2)
+	p.check = t.batchOf(int(n))
+	p.settle, p.most = t.batchOf(int(settlePart*n)), t.batchOf(int(clamp(float64(available)-settlePart*n, n, 2*n)))
+	if p.most < 3*p.check/2 {
+		// With no room for a second look, and under a budget none for a second try,
+		// the first gets more of the error and a wider margin.
+		risk = min(risk, 0.07)
+		if t.settings.Budget > 0 {
+			p.share, risk = lastShare, min(risk, 0.025)
+		}
+		p.alpha, p.caution = t.errorLeft*p.share*onlyLookShare/binding, normalScore(risk/binding)
 	}
-	p.check = t.batchOf(int(max(min(wanted, room, mostReplications), min(2*fewestToCheck, float64(available)), 2)))
-	p.settle, p.most = t.batchOf(int(settlePart*float64(p.check))), 2*p.check
 	return p
 }
 

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -24,16 +25,21 @@ type model struct {
 	replications []rng.Replication
 	at           []estimate
 	radius       []float64
+	// weight is the replications that its slopes are worth.
+	weight float64
 
 	// These are indexed by function and then by coordinate.
 	slope, slopeError [][]float64
 	bend, bendError   [][]float64
 	cross             [][][]float64 // below the diagonal; nil if not measured
 
-	// low and high limit a step: the ranges, or 0 on a side that cannot run.
+	// low and high limit a step: the ranges, or the designs that can run.
 	low, high []float64
-	blocked   []bool
+	// wall holds the offsets below and above at which a design could not run, or 0.
+	wall [][2]float64
 }
+
+func (m *model) blocked(c int) bool { return m.wall[c] != [2]float64{} }
 
 // A reading is every function at one point, with its deviations by group.
 type reading struct {
@@ -77,10 +83,10 @@ func (t *tuner) modelPoints() int {
 func (t *tuner) measure(ctx context.Context, n int) (*model, error) {
 	d, functions := len(t.free), t.Functions()
 	m := &model{
-		centre: t.newSample(t.x), replications: t.Replications(rng.Search, n), radius: slices.Clone(t.radius),
+		centre: t.newSample(t.x), replications: t.Replications(rng.Search, n), radius: slices.Clone(t.radius), weight: float64(n),
 		slope: newMatrix(functions, d), slopeError: newMatrix(functions, d),
 		bend: newMatrix(functions, d), bendError: newMatrix(functions, d),
-		low: make([]float64, d), high: make([]float64, d), blocked: make([]bool, d),
+		low: make([]float64, d), high: make([]float64, d), wall: make([][2]float64, d),
 	}
 	for c, i := range t.free {
 		v := t.problem.Variables[i]
@@ -94,7 +100,13 @@ func (t *tuner) measure(ctx context.Context, n int) (*model, error) {
 			return nil, nil
 		}
 	}
+	if err := t.findWalls(ctx, m); err != nil {
+		return nil, err
+	}
 	t.useGradients(m)
+	if t.model != nil && !t.problem.Deterministic {
+		t.blend(m, t.model)
+	}
 	return m, nil
 }
 
@@ -170,11 +182,10 @@ func (t *tuner) fitAxis(m *model, c int, centre, atA, atB reading) {
 			readings = append(readings, r)
 			continue
 		case offset > 0:
-			m.high[c] = 0
+			m.high[c], m.wall[c][1] = 0, cmp.Or(m.wall[c][1], offset)
 		default:
-			m.low[c] = 0
+			m.low[c], m.wall[c][0] = 0, cmp.Or(m.wall[c][0], offset)
 		}
-		m.blocked[c] = true
 		other := []float64{b, a}[i]
 		slope, bend = []float64{-1 / other, 1 / other}, []float64{0, 0}
 	}
@@ -183,7 +194,38 @@ func (t *tuner) fitAxis(m *model, c int, centre, atA, atB reading) {
 		m.slope[k][c], m.slopeError[k][c] = e.value, e.se
 		e = t.combine(m, k, bend, readings...)
 		m.bend[k][c], m.bendError[k][c] = e.value, e.se
+		if f, _, _ := t.function(k); k > 0 && !f.Exact && a == -b && m.slope[k][c] != 0 {
+			// A parabola overstates the slope of the hyperbola through the same points.
+			near := a * m.curve(k, c, 0).bend / (2 * m.slope[k][c])
+			m.slope[k][c] *= 1 - near*near
+			m.bend[k][c] *= 1 - near*near
+		}
 	}
+}
+
+// findWalls bisects for how far each variable can go towards a design that could not run.
+func (t *tuner) findWalls(ctx context.Context, m *model) error {
+	const halvings = 7
+	replications := m.replications[:min(len(m.replications), t.fewest)]
+	for c, i := range t.free {
+		for side, limit := range []*float64{&m.low[c], &m.high[c]} {
+			fails := m.wall[c][side]
+			for k := 0; k < halvings && fails != 0 && t.searchLeft() > len(replications); k++ {
+				middle := (*limit + fails) / 2
+				s := t.newSample(t.x)
+				s.x[i] += middle * m.radius[c]
+				if err := t.extend(ctx, replications, s); err != nil {
+					return err
+				}
+				if allFinite(t.read(s).values) {
+					*limit = middle
+				} else {
+					fails = middle
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // fitCross keeps of each interaction what stands out from its noise.
@@ -196,7 +238,7 @@ func (t *tuner) fitCross(m *model, centre reading, readings []reading) {
 	for c := range d {
 		for other := range c {
 			corner := corners[c*(c-1)/2+other]
-			if m.blocked[c] || m.blocked[other] || !allFinite(corner.values) {
+			if m.blocked(c) || m.blocked(other) || !allFinite(corner.values) {
 				continue
 			}
 			a, _ := m.offsets(c)

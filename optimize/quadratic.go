@@ -24,6 +24,19 @@ func (b curvature) times(z []float64) []float64 {
 	return product
 }
 
+// withDiagonal returns b stretched along each axis to have that diagonal.
+func (b curvature) withDiagonal(diagonal []float64) curvature {
+	stretched := curvature{diagonal: diagonal}
+	for i, row := range b.below {
+		row = slices.Clone(row)
+		for k := range i {
+			row[k] *= math.Sqrt(diagonal[i] / b.diagonal[i] * diagonal[k] / b.diagonal[k])
+		}
+		stretched.below = append(stretched.below, row)
+	}
+	return stretched
+}
+
 // factorWith factors scale × b plus a diagonal. It needs the entries below.
 func (b curvature) factorWith(scale float64, extra []float64) triangle {
 	a := newMatrix(len(extra), len(extra))
@@ -72,15 +85,6 @@ func (q quadratic) objective(z, y []float64) float64 {
 	value := dot(q.slope[0], z) + dot(z, q.bend.times(z))/2
 	for j, price := range y {
 		value += price * (q.excess[j] + dot(q.slope[j+1], z))
-	}
-	return value
-}
-
-// penalised returns the quadratic's value at z when each excess above 0 costs its price.
-func (q quadratic) penalised(z, prices []float64) float64 {
-	value := q.objective(z, nil)
-	for j, price := range prices {
-		value += price * max(0, q.excess[j]+dot(q.slope[j+1], z))
 	}
 	return value
 }

@@ -13,6 +13,8 @@ const (
 	// priceDoubt is the relative error wanted of a binding constraint's slope,
 	// and so of its shadow price.
 	priceDoubt = 0.03
+	// Above murkyDoubt, a slope supports only short steps.
+	murkyDoubt = 0.25
 )
 
 // refine repeats the min-max step on local models. It keeps the replications few
@@ -41,6 +43,9 @@ func (t *tuner) refine(ctx context.Context) error {
 		excess := t.adopt(m)
 		o := t.assess(m, excess)
 		resized := t.resize(m, excess)
+		if o.murky {
+			t.reach = min(t.reach, 1)
+		}
 		moved, err := t.advance(ctx, m, excess)
 		if err != nil {
 			return err
@@ -52,14 +57,14 @@ func (t *tuner) refine(ctx context.Context) error {
 		if !moved && !arrived {
 			arrived = !t.narrow(m, o)
 		}
-		if arrived && !resized && 3*n >= 2*wanted && !t.sharpen() {
+		if arrived && !resized && 1.3*m.weight >= float64(wanted) && !t.sharpen() {
 			t.converged = true
 			break
 		}
 		if o.near {
 			waited++
 		}
-		if arrived || o.gain < 3*o.loss || waited >= patience {
+		if arrived || o.murky || o.gain < 3*o.loss || waited >= patience {
 			next := max(n, min(wanted, mostGrowth*n))
 			if most -= n; 2*next > most {
 				next = max(n, min(wanted, most)) // the last that can be paid for
@@ -98,6 +103,8 @@ type outlook struct {
 	near bool
 	// doubtful says that a limit looks out of reach, but only by its noise.
 	doubtful bool
+	// murky says that the slope of a limit that matters is mostly noise.
+	murky bool
 }
 
 func (t *tuner) assess(m *model, excess []float64) outlook {
@@ -109,9 +116,11 @@ func (t *tuner) assess(m *model, excess []float64) outlook {
 	o.gain = q.objective(make([]float64, len(along.z)), along.y) - q.objective(along.z, along.y)
 	for j, y := range full.y {
 		e := m.at[j+1]
+		o.murky = o.murky || y > 0 && m.slopeDoubt(j+1) > murkyDoubt && e.value < 4*e.se
 		switch {
 		case full.unmet[j]:
 			o.worth += y * max(excess[j], 0.01*t.scale[j+1])
+			o.near = o.near && !t.place(m, q, full).cut
 			o.doubtful = o.doubtful || e.value < 4*e.se
 		case y > 0 || excess[j] > 0:
 			o.near = o.near && math.Abs(excess[j]) <= max(largest(m.slope[j+1]), 2*e.se)
@@ -140,7 +149,7 @@ func (t *tuner) replicationsWanted(m *model, o outlook) int {
 	if t.problem.Deterministic {
 		return 1
 	}
-	n := float64(len(m.replications))
+	n := m.weight
 	wanted := t.worthwhile(o.loss/o.worth*n, 1, searchGoal, t.modelPoints())
 	for j, y := range t.y {
 		if y > 0 && o.worth == t.scale[0] {
@@ -188,8 +197,11 @@ func (t *tuner) resize(m *model, excess []float64) (misled bool) {
 		}
 		factor := clamp(min(room, max(0.5, widest/m.radius[c])), 0.25, 2)
 		switch {
-		case m.blocked[c]:
-			factor, room = 0.5, min(room, t.tolerance()*t.scale[0]/math.Abs(m.slope[0][c]))
+		case m.blocked(c) && (m.low[c] < -0.1) == (m.high[c] > 0.1):
+			// Near a wall but not at it, or between two: the slope was one-sided.
+			factor, room = 0.5, 0
+		case m.blocked(c):
+			factor = min(factor, 1)
 		case blind:
 			factor = 3
 		}
@@ -203,7 +215,7 @@ func (t *tuner) resize(m *model, excess []float64) (misled bool) {
 // narrower one may do better.
 func (t *tuner) narrow(m *model, o outlook) bool {
 	const finest = 1e-5
-	if o.gain < 3*o.loss || t.fineness < finest {
+	if o.gain < 3*o.loss || t.noisy(m) || t.fineness < finest {
 		return false
 	}
 	t.fineness /= 2
@@ -211,6 +223,17 @@ func (t *tuner) narrow(m *model, o outlook) bool {
 		t.setRadius(c, radius/3)
 	}
 	return o.gain > t.tolerance()*o.worth || !o.near
+}
+
+// noisy reports whether the slope of a binding limit is so uncertain that a
+// short step cannot be told from noise.
+func (t *tuner) noisy(m *model) bool {
+	for j, y := range t.y {
+		if y > 0 && m.slopeDoubt(j+1) > murkyDoubt/3 {
+			return true
+		}
+	}
+	return false
 }
 
 // sharpen narrows the radii of a problem without noise, where that is free, and

@@ -15,6 +15,7 @@ type scouting struct {
 	replications []rng.Replication
 	end          int // of the run's simulations
 	best         sighting
+	closest      sighting // of those that miss a limit
 }
 
 // A sighting is a design's objective and its total relative miss.
@@ -42,7 +43,7 @@ func (t *tuner) scout(ctx context.Context) error {
 		return err
 	}
 	first := s.best
-	if err := s.alongRay(ctx); err != nil {
+	if err := s.rescaleAll(ctx); err != nil {
 		return err
 	}
 	// Scatter if no design held, or if nothing told the designs apart.
@@ -52,15 +53,37 @@ func (t *tuner) scout(ctx context.Context) error {
 			return err
 		}
 		if s.best.better(before) {
-			if err := s.alongRay(ctx); err != nil {
+			if err := s.rescaleAll(ctx); err != nil {
 				return err
 			}
+		}
+	}
+	// Where few replications show a miss at all, they cannot tell where the limit is.
+	for s.coarse() && s.end-s.spent > looks*len(s.replications) {
+		s.replications = t.Replications(rng.Pilot, mostGrowth*len(s.replications))
+		t.fewest = max(t.fewest, min(len(s.replications), t.searchLeft()/t.modelPoints()/16))
+		s.best, s.closest = sighting{}, sighting{}
+		if _, err := s.look(ctx, t.x); err != nil {
+			return err
+		}
+		if err := s.rescaleAll(ctx); err != nil {
+			return err
 		}
 	}
 	if size := math.Abs(s.best.objective); finite(size) && size > 0 {
 		t.scale[0] = size
 	}
 	return nil
+}
+
+// coarse reports whether the closest miss is lost in noise that is large beside its limit.
+func (s *scouting) coarse() bool {
+	for k, e := range s.closest.at {
+		if k > 0 && s.problem.Constraints[k-1].Limit != 0 && e.value > 0 && e.value < 3*e.se && e.se > 0.4*s.scale[k] {
+			return true
+		}
+	}
+	return false
 }
 
 // look simulates as many of the designs as the scouting can pay for, and moves
@@ -84,6 +107,9 @@ func (s *scouting) look(ctx context.Context, designs ...[]float64) ([]sighting, 
 			next.miss = math.Inf(1)
 		}
 		s.noteIncumbent(sample)
+		if next.miss > 0 && (s.closest.x == nil || next.better(s.closest)) {
+			s.closest = next
+		}
 		if s.best.x == nil || next.better(s.best) {
 			if s.refuge == nil && finite(next.miss) || next.miss < s.best.miss {
 				s.refuge = next.x
@@ -96,14 +122,30 @@ func (s *scouting) look(ctx context.Context, designs ...[]float64) ([]sighting, 
 	return seen, nil
 }
 
-// alongRay searches the designs that scale the best one up or down as a whole.
-func (s *scouting) alongRay(ctx context.Context) error {
-	const (
-		firstStride = 0.25
-		lastStride  = 32 // a factor of e to this
-		finest      = 0.04
-	)
-	origin, heading := s.best.x, s.heading()
+// rescaleAll scales the best design up or down as a whole, and then, if there are
+// few variables, any one of them that is far out of proportion.
+func (s *scouting) rescaleAll(ctx context.Context) error {
+	const few = 12
+	heading := s.heading()
+	if err := s.alongRay(ctx, heading, 0.25, 0.08); err != nil || len(s.free) > few || len(s.free) == 1 {
+		return err
+	}
+	for c := range heading {
+		alone := make([]float64, len(heading))
+		alone[c] = heading[c]
+		if err := s.alongRay(ctx, alone, 1, 1.1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// alongRay searches both ways from the best design, until the designs beside the
+// best are nearer than finest. A distance of 1 is a factor of e in a positive
+// variable, and a quarter of the range in any other.
+func (s *scouting) alongRay(ctx context.Context, heading []float64, firstStride, finest float64) error {
+	const lastStride = 32
+	origin := s.best.x
 	at := func(distance float64) []float64 {
 		x := slices.Clone(origin)
 		for c, i := range s.free {
@@ -128,9 +170,16 @@ func (s *scouting) alongRay(ctx context.Context) error {
 		}
 		return seen[0], true, nil
 	}
+	// A design that costs more than one that holds need not be simulated.
+	dearer := func(distance float64) bool {
+		return s.best.miss == 0 && s.problem.Objective.Exact && s.value(0, at(distance), nil) >= s.best.objective
+	}
 	start := s.best
 	for _, way := range []float64{1, -1} {
 		last := start
+		if dearer(way * firstStride) {
+			continue
+		}
 		for stride := firstStride; stride <= lastStride && !slices.Equal(at(way*stride), last.x); stride *= 2 {
 			next, ok, err := visit(way * stride)
 			if !ok {
@@ -146,15 +195,14 @@ func (s *scouting) alongRay(ctx context.Context) error {
 		slices.Sort(visited)
 		i, _ := slices.BinarySearch(visited, best)
 		below, above := visited[max(i-1, 0)]-best, visited[min(i+1, len(visited)-1)]-best
-		// From a design that holds, an exact objective can only improve downwards.
-		if s.best.miss == 0 && s.problem.Objective.Exact && s.value(0, at(best+above), nil) >= s.best.objective {
+		if dearer(best + above) {
 			above = 0
 		}
 		gap := above
 		if -below > above {
 			gap = below
 		}
-		if math.Abs(gap) < 2*finest {
+		if math.Abs(gap) < finest {
 			return nil
 		}
 		if _, ok, err := visit(best + gap/2); !ok {

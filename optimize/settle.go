@@ -33,14 +33,12 @@ func (t *tuner) conclude(ctx context.Context) error {
 	if t.model == nil || t.problem.Deterministic {
 		return t.concludeUnsettled(ctx)
 	}
-	s := &settling{tuner: t, spread: t.model.at, z: make([]float64, len(t.free))}
-	for c, i := range t.free {
-		s.z[c] = (t.x[i] - t.model.centre.x[i]) / t.model.radius[c]
-	}
+	s := &settling{tuner: t, spread: t.model.at, z: t.model.coordinates(t, t.x)}
 	for _, e := range s.spread[1:] {
 		s.level, s.known = append(s.level, e.value), append(s.known, float64(e.n))
 	}
 	s.shift(make([]float64, len(s.z)), s.z)
+	s.anchor()
 	for {
 		if err := s.settle(ctx); err != nil || t.settings.SkipCheck {
 			return err
@@ -50,7 +48,7 @@ func (t *tuner) conclude(ctx context.Context) error {
 			return err
 		}
 		s.failures++
-		outOfReach := s.stuck && (t.converged || !t.canMove())
+		outOfReach := s.stuck && (t.converged && !t.noisy(t.model) || !t.canMove())
 		t.finish(c, outOfReach)
 		if c.status == Feasible || c.status == Infeasible && outOfReach && !c.sample.failed ||
 			s.failures == mostChecks || t.Remaining() < max(4*fewestToCheck, t.plan.check/8) {
@@ -59,7 +57,32 @@ func (t *tuner) conclude(ctx context.Context) error {
 		// A check that failed is spent as evidence, but still tells the level.
 		s.absorb(c.sample)
 		if t.settings.Budget == 0 {
-			t.end = max(t.end, t.spent+t.total/4)
+			t.end = max(t.end, t.spent+t.total/(1+s.failures))
+		}
+	}
+}
+
+// anchor tilts the model's objective so that the current design is its best one
+// along the limits. The search has refused the steps that the model still
+// suggests there, and settling cannot test them.
+func (s *settling) anchor() {
+	m := s.model
+	excess := make([]float64, len(s.level))
+	for j, level := range s.level {
+		if excess[j] = -m.change(j, s.z); s.y[j] == 0 {
+			excess[j] += min(0, level)
+		}
+	}
+	y := s.propose(m, excess, max(settleReach, 2*largest(s.z))).y
+	q, _ := s.expand(m, excess, s.z, y, mostReach)
+	pulls := q.bend.times(s.z)
+	for k, price := range append([]float64{1}, y...) {
+		addScaled(pulls, price, q.slope[k])
+	}
+	const touching = 0.02 // radii
+	for c, pull := range pulls {
+		if pinned := s.z[c] < m.low[c]+touching && pull > 0 || s.z[c] > m.high[c]-touching && pull < 0; !pinned {
+			m.slope[0][c] -= pull
 		}
 	}
 }
@@ -91,8 +114,11 @@ func (s *settling) checkPlan() checkPlan {
 		plan.least, plan.most = plan.planned, plan.planned
 	}
 	// With little left after it, this check is the last and may use what there is.
-	if s.Remaining() < 2*plan.most {
-		plan.share = max(plan.share, 0.85)
+	if s.Remaining() < 2*plan.most && s.checksNoise() {
+		plan.most = s.Remaining()
+		if plan.planned > 0 && plan.most < 3*plan.planned/2 {
+			plan.planned = plan.most
+		}
 	}
 	plan.giveUp = !s.stuck && s.failures < mostChecks-1 && s.Remaining() > plan.most
 	return plan
@@ -104,24 +130,26 @@ func (s *settling) settle(ctx context.Context) error {
 	s.phase = Settling
 	available := s.left()
 	// Most of what is available must be left for the check.
-	end := s.spent + available*2/5
+	end := s.spent + available*9/20
 	for round := 0; ; round++ {
 		s.plan = s.planCheck(s.spread, available, s.failures)
 		s.Expect(s.plan.settle + s.plan.check)
-		cut := s.move()
+		cut := s.move(settleReach)
 		if n := len(s.model.replications); cut && round < rounds && 2*n*s.modelPoints() < end-s.spent {
 			if err := s.remodel(ctx, n); err != nil {
 				return err
 			}
 			continue
 		} else if cut {
-			s.moveWithin(mostReach)
+			s.move(largest(s.z) + 1)
 		}
 		known := s.leastKnown()
-		n := s.batchOf(min(s.plan.settle-int(known), max(mostGrowth*s.spread[s.widest()].n, s.plan.settle/8), end-s.spent))
-		if round >= rounds || n < max(2, s.plan.settle/8) {
+		missing := min(s.plan.settle-int(known), end-s.spent)
+		if round >= rounds || missing < max(2, s.plan.settle/8) {
 			return nil
 		}
+		// The sooner a design is near its place, the more its replications count.
+		n := s.batchOf(min(missing, max(mostGrowth*s.spread[s.widest()].n, s.plan.settle/8, 2)))
 		sample := s.newSample(s.x)
 		if err := s.extend(ctx, s.Replications(rng.Settle, n), sample); err != nil {
 			return err
@@ -188,38 +216,37 @@ func (s *settling) backAway() {
 func (s *settling) margin(j int) float64 {
 	e := s.spread[j+1]
 	if e.se == 0 || !finite(e.se) {
-		return 0 // no move can help to show what is never seen
+		// No move helps to show what is never seen, but a constant needs room for rounding.
+		return 1e-6 * s.scale[j+1] * math.Pow(10, float64(s.failures))
 	}
 	return e.projected(s.plan.check).upper(s.plan.alpha) - e.value + s.plan.luck(e.sd(), max(s.known[j], float64(s.plan.settle)))
 }
 
 // move goes where the model puts the limits, and reports whether that is too far for it.
-func (s *settling) move() bool { return s.moveWithin(settleReach) }
-
-func (s *settling) moveWithin(reach float64) bool {
+func (s *settling) move(reach float64) (cut bool) {
 	m := s.model
 	excess := make([]float64, len(s.level))
 	for j := range excess {
-		excess[j] = s.level[j] + s.margin(j) - dot(m.slope[j+1], s.z)
+		excess[j] = s.level[j] + s.margin(j) - m.change(j, s.z)
 		if s.problem.Constraints[j].Function.Exact {
 			excess[j] = m.at[j+1].value
 		}
 	}
-	// The search has done what it could along the limits: keep to its design.
-	q := s.program(m, excess, max(reach, largest(s.z)))
-	for c := range q.low {
-		q.low[c], q.high[c] = min(q.low[c], m.high[c]), max(q.high[c], m.low[c])
-		q.low[c], q.high[c] = min(q.low[c], q.high[c]), max(q.low[c], q.high[c])
+	reach = max(reach, largest(s.z))
+	p := s.propose(m, excess, reach)
+	if p.cut {
+		// A limit on the step matters only if it costs something.
+		prices := s.stepPrices(p)
+		cut = s.propose(m, excess, 4*reach).gain(excess, prices)-p.gain(excess, prices) > s.tolerance()*s.scale[0]
 	}
-	p := s.propose(m, q)
 	s.shift(s.z, p.z)
-	s.x, s.z, s.stuck, s.y = p.x, p.z, p.stuck(), p.y
+	s.x, s.z, s.stuck, s.y = p.x, p.z, p.stuck() && !cut, p.y
 	values := slices.Clone(s.spread)
 	for j, level := range s.level {
 		values[j+1].value = level
 	}
 	s.record(values)
-	return p.cut
+	return cut
 }
 
 // shift carries the levels from one point of the model to another. The error of
@@ -227,15 +254,13 @@ func (s *settling) moveWithin(reach float64) bool {
 func (s *settling) shift(from, to []float64) {
 	m := s.model
 	for j := range s.level {
-		var change, variance, bent float64
-		for c, slope := range m.slope[j+1] {
-			step := to[c] - from[c]
-			change += slope * step
-			variance += math.Pow(step*m.slopeError[j+1][c], 2)
-			bent += step * m.bend[j+1][c] * (from[c] + to[c]) / 2
+		change, variance := m.change(j, to)-m.change(j, from), 0.0
+		for c, slopeError := range m.slopeError[j+1] {
+			step, out := to[c]-from[c], (from[c]+to[c])/2
+			variance += step * step * (slopeError*slopeError + math.Pow(out*m.bendError[j+1][c], 2))
 		}
 		s.level[j] += change
-		if variance += bent*bent + math.Pow(priceDoubt*change, 2); variance > 0 {
+		if variance += math.Pow(priceDoubt*(1+largest(to))*change, 2); variance > 0 {
 			s.known[j] = 1 / (1/s.known[j] + variance/math.Pow(s.spread[j+1].sd(), 2))
 		}
 	}
@@ -256,6 +281,9 @@ func (s *settling) remodel(ctx context.Context, n int) error {
 	}
 	s.updateMultipliers(m, excess)
 	s.resize(m, excess)
+	if s.assess(m, excess).murky {
+		s.anchor()
+	}
 	return nil
 }
 
@@ -285,10 +313,7 @@ func (t *tuner) concludeUnsettled(ctx context.Context) error {
 // noise. The search may have closed in on a limit from outside.
 func (t *tuner) stepInside(ctx context.Context) error {
 	m := t.model
-	p := proposal{x: t.x, solution: solution{z: make([]float64, len(t.free))}}
-	for c, i := range t.free {
-		p.z[c] = (t.x[i] - m.centre.x[i]) / m.radius[c]
-	}
+	p := proposal{x: t.x, solution: solution{z: m.coordinates(t, t.x)}}
 	for slack := 1e-9; slack < 0.1 && t.Remaining() > 1 && !p.stuck(); slack *= 10 {
 		s := t.newSample(p.x)
 		if err := t.extend(ctx, m.replications, s); err != nil {
@@ -299,12 +324,12 @@ func (t *tuner) stepInside(ctx context.Context) error {
 		}
 		var excess []float64
 		for j, e := range t.estimates(s)[1:] {
-			excess = append(excess, e.value+slack*t.scale[j+1]-dot(m.slope[j+1], p.z))
+			excess = append(excess, e.value+slack*t.scale[j+1]-m.change(j, p.z))
 		}
 		if !allFinite(excess) {
 			break
 		}
-		p = t.propose(m, t.program(m, excess, mostReach))
+		p = t.propose(m, excess, mostReach)
 	}
 	return nil
 }

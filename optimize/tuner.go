@@ -154,7 +154,7 @@ func (t *tuner) prices() []float64 {
 	}
 	prices := slices.Clone(t.y)
 	for j, y := range prices {
-		if y > 0.5*priceCeiling*t.scale[0]*t.weight(j) {
+		if y > t.ceiling(j)/2 {
 			return filled(len(prices), math.NaN())
 		}
 	}
