@@ -42,6 +42,9 @@ type lattice struct {
 	rivals map[string]*site // the best design found after each forced change
 	shared []rng.Replication
 
+	fineStar latticeStar // the latest with the shortest strides
+	onStars  int         // the simulations spent on stars
+
 	best *site
 	// A reading has first replications, or a power of two times as many. Designs
 	// are compared on level, and a sketch is drawn from at most sketchLevel.
@@ -49,7 +52,11 @@ type lattice struct {
 	// allowance is what the search may spend in all, and limit the count of the
 	// run's simulations at which its present part must stop.
 	allowance, limit int
-	cutShort         bool // the search stopped at a limit before it had looked widely
+	// Past the count of levelEnd, a design that holds is not polished further at
+	// this level, since the next would undo that. hurried says that it came to that.
+	levelEnd int
+	hurried  bool
+	cutShort bool // the search stopped at a limit before it had looked widely
 
 	weights []float64 // put the constraints' excesses on one scale
 	// A design must keep inside each limit by what a check on checkSize
@@ -91,7 +98,7 @@ func newLattice(r *Run) *lattice {
 		searchPart = 0.85
 	}
 	l.allowance = int(max(float64(48*designs+400), min(seconds/cmp.Or(r.problem.Cost, unknownCost), 1<<19)))
-	l.checkSize = r.affordable(wholeCheckSeconds, 16*fewestToCheck, 1<<17)
+	l.checkSize = r.affordable(wholeCheckSeconds, 16*fewestToCheck, 1<<18)
 	if r.settings.Budget > 0 {
 		l.allowance, l.checkSize = int(searchPart*float64(r.Remaining())), max(1, r.Remaining()/3)
 	}
@@ -137,6 +144,7 @@ func (l *lattice) adopt(s *site) {
 func (l *lattice) search(ctx context.Context) error {
 	end := l.limit
 	l.limit -= l.allowance / 8 // so that a close call left open can be settled on the safe side
+	l.enter(l.level)
 	err := l.explore(ctx)
 	l.cutShort = err != nil
 	for err == nil {
@@ -151,7 +159,7 @@ func (l *lattice) search(ctx context.Context) error {
 		if !l.affordsLevel(next) || l.mixed && l.level >= wholeMixedLevel {
 			break
 		}
-		l.level = next
+		l.enter(next)
 		l.Expect(l.designsAtLevel() * next)
 		err = l.refine(ctx)
 	}
@@ -161,8 +169,15 @@ func (l *lattice) search(ctx context.Context) error {
 	if l.mixed {
 		return nil
 	}
-	l.limit, l.caution = end, 1.5
+	l.limit, l.levelEnd, l.caution = end, end, 1
 	return l.repair(ctx)
+}
+
+func (l *lattice) enter(level int) {
+	l.level, l.levelEnd, l.hurried = level, l.spent+(l.limit-l.spent)/3, false
+	if l.mixed || l.problem.Deterministic || l.spent+(l.limit-l.spent)/2+l.designsAtLevel()*2*level > l.limit {
+		l.levelEnd = l.limit // no other level is likely
+	}
 }
 
 // designsAtLevel is roughly how many designs get all of a level's replications.
@@ -255,7 +270,19 @@ func (l *lattice) repair(ctx context.Context) error {
 	if l.holds(l.best) {
 		return nil
 	}
+	// A part is held back for the rays, which mend surely but dearly.
+	end := l.limit
+	l.limit = max(l.spent+(end-l.spent)/2, end-2*l.level)
 	err := l.descendBest(ctx, 0)
+	if err != nil && !errors.Is(err, ErrBudget) {
+		return err
+	}
+	if l.limit = end; !l.holds(l.best) {
+		l.caution = 0
+	}
+	if !l.holds(l.best) {
+		err = l.challenge(ctx, l.alongRays())
+	}
 	if !l.holds(l.best) {
 		// Fall back on any design seen so far, also one that had fewer replications.
 		var safest *site
@@ -275,7 +302,7 @@ func (l *lattice) repair(ctx context.Context) error {
 
 // decided reports whether more replications are unlikely to change the answer.
 func (l *lattice) decided() bool {
-	return !l.mixed && (l.surelyHolds(l.best) || l.leastMiss(l.best) > 0) && len(l.closeCalls()) == 0
+	return !l.mixed && !l.hurried && (l.surelyHolds(l.best) || l.leastMiss(l.best) > 0) && len(l.closeCalls()) == 0
 }
 
 // closeCalls returns the designs that lost at about this level, but not plainly.

@@ -44,6 +44,9 @@ func (l *lattice) descend(ctx context.Context, from *site, variables []int, shar
 	}
 	for range latticeRounds {
 		from, finest := d.at, d.atFinest()
+		if finest && d.overdue() {
+			break
+		}
 		if err := d.round(ctx, finest); err != nil || finest && !d.gainedOn(from) {
 			return d.at, err
 		}
@@ -60,6 +63,13 @@ func (l *lattice) descend(ctx context.Context, from *site, variables []int, shar
 		}
 	}
 	return d.at, nil
+}
+
+// overdue reports whether the descent should leave the rest to the next level.
+func (d *latticeDescent) overdue() bool {
+	overdue := d.spent > d.levelEnd && d.holds(d.at)
+	d.hurried = d.hurried || overdue
+	return overdue
 }
 
 // gainedOn reports whether the descent has moved from a site by enough to go on.
@@ -111,17 +121,36 @@ func (l *lattice) beside(s *site, i int, offset float64) *site {
 	return l.siteAt(x)
 }
 
+// star returns the star around the descent's design. Once stars have had their
+// part of the allowance, the latest fine one serves again, and is not fresh.
+func (d *latticeDescent) star(ctx context.Context, finest bool) (star latticeStar, fresh bool, err error) {
+	star = latticeStar{centre: d.at, n: min(d.level, d.sketchLevel)}
+	price := 0
+	for p, i := range d.variables {
+		for _, offset := range []float64{-d.strides[p], d.strides[p]} {
+			arm := d.beside(d.at, i, offset)
+			star.arms, price = append(star.arms, arm), price+max(0, star.n-arm.n)
+		}
+	}
+	general := !d.mixed && len(d.variables) == len(d.free) && !d.problem.Deterministic
+	if general && d.fineStar.arms != nil && (d.onStars+price > d.allowance/2 || d.spent+2*price > d.limit) {
+		return d.fineStar, false, nil
+	}
+	d.onStars += price
+	if err = d.read(ctx, star.n, star.arms...); err == nil && general && finest && !d.at.failed {
+		d.fineStar = star
+	}
+	return star, true, err
+}
+
 func (d *latticeDescent) round(ctx context.Context, finest bool) error {
 	from := d.at
-	star := latticeStar{centre: from, n: min(d.level, d.sketchLevel)}
-	for p, i := range d.variables {
-		star.arms = append(star.arms, d.beside(from, i, -d.strides[p]), d.beside(from, i, d.strides[p]))
-	}
-	if err := d.read(ctx, star.n, star.arms...); err != nil {
+	star, fresh, err := d.star(ctx, finest)
+	if err != nil {
 		return err
 	}
 	if !from.upTo(d.level).failed {
-		passes := []latticePass{{reach: 3, losses: 3}, {reach: 1, losses: 3}}
+		passes := []latticePass{{reach: 3, losses: 2}, {reach: 1, losses: 3}}
 		if finest && !d.mixed && d.leads {
 			passes = append(passes, latticePass{reach: 3, losses: 6, hopeful: true})
 		}
@@ -130,12 +159,19 @@ func (d *latticeDescent) round(ctx context.Context, finest bool) error {
 				return err
 			}
 		}
-		if !d.holds(from) && d.level > star.n {
+		if !fresh || !d.holds(from) && d.level > star.n {
 			return nil
 		}
 	}
-	for _, arm := range star.arms {
-		if _, err := d.try(ctx, arm); err != nil {
+	// The sketch has failed, so each arm's move is tried alone, from wherever the last led.
+	for a, arm := range star.arms {
+		i := d.variables[a/2]
+		if d.at != from && d.plainlyLoses(arm, from) {
+			continue
+		}
+		x := slices.Clone(d.at.x)
+		x[i] = arm.x[i]
+		if _, err := d.try(ctx, d.siteAt(x)); err != nil {
 			return err
 		}
 	}
@@ -172,17 +208,24 @@ type latticePass struct {
 func (d *latticeDescent) follow(ctx context.Context, star latticeStar, pass latticePass) error {
 	const mostWins, mostMends = 8, 5
 	s := d.draw(star, pass)
-	x := slices.Clone(star.centre.x)
+	x := slices.Clone(d.at.x)
 	design := func(pick []int) []float64 {
 		for p, k := range pick {
 			x[d.variables[p]] = s.choices[p][k].value
 		}
 		return x
 	}
+	here := make([]int, len(s.choices))
 	untried := func(pick []int) bool { return !d.tried[d.sites[siteKey(design(pick))]] }
-	for losses, wins := 0, 0; losses < pass.losses && wins < mostWins; {
+	for losses, wins := 0, 0; losses < pass.losses && wins < mostWins && (wins+losses == 0 || !d.overdue()); {
 		home, before := s.base, d.at
-		pick := s.solve(d.scoreOf(d.at), untried)
+		var pick []int
+		if !d.holds(d.at) && d.fineStar.arms != nil && len(s.choices) > sketchWindow {
+			pick = s.mend(here, d.scoreOf(d.at), untried) // saving at the same time would bring new misses
+		}
+		if pick == nil {
+			pick = s.solve(d.scoreOf(d.at), untried)
+		}
 		if pick == nil {
 			return nil
 		}
@@ -200,7 +243,7 @@ func (d *latticeDescent) follow(ctx context.Context, star latticeStar, pass latt
 				break
 			}
 			if s.anchor(pick, values); won {
-				home = s.base
+				home, here = s.base, pick
 			}
 			if s.score(values).miss == 0 {
 				break

@@ -26,7 +26,7 @@ func (l *lattice) alongRays() []*site {
 	var sites []*site
 	for _, signs := range [][]float64{dearer, up} {
 		for _, way := range []float64{1, -1} {
-			for _, factor := range []float64{1.1, 1.3, 2, 4, 16, 256, math.Inf(1)} {
+			for _, factor := range []float64{1.02, 1.1, 1.3, 2, 4, 16, 256, math.Inf(1)} {
 				x := slices.Clone(l.best.x)
 				for _, i := range l.free {
 					x[i] = l.scaled(i, x[i], way*signs[i], factor)

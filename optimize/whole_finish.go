@@ -37,6 +37,7 @@ func (l *lattice) finish(ctx context.Context) error {
 		failed := l.best
 		l.widen(answer.design, answer.estimates)
 		l.limit = l.spent + min(l.allowance/4, l.Remaining()/3)
+		l.levelEnd = l.limit
 		if err := l.repair(ctx); err != nil {
 			return err
 		}

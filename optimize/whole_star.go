@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -12,10 +13,10 @@ const (
 	latticeHopeShare  = 0.05
 	// latticeSteepening is the most by which a slope is taken to grow in a stride.
 	latticeSteepening = 6
-	// From latticeManyLimits constraints on, most of a variable's effects are taken
-	// to be nil, and one within latticeNoise standard errors of that is dropped.
-	latticeManyLimits = 6
-	latticeNoise      = 2.5
+	// A variable's latticeMainEffects largest effects on constraints are believed.
+	// Any other is dropped if it is within latticeNoise standard errors of 0.
+	latticeMainEffects = 4
+	latticeNoise       = 3
 )
 
 // A latticeStar is a design and its neighbours, read on n replications. Arms 2p
@@ -73,19 +74,23 @@ func (a latticeArm) effect(other latticeArm, k int, offset float64) float64 {
 	return effect
 }
 
-// latticeSift clears the effects on constraints that the two arms of a variable
-// do not tell from noise, which would add up over many variables.
-func latticeSift(arms [2]latticeArm) {
+// sift clears the small effects that the two arms of a variable do not tell from
+// noise, which would add up over many variables.
+func (l *lattice) sift(arms [2]latticeArm) {
 	measured := slices.DeleteFunc(arms[:], func(a latticeArm) bool { return a.length == 0 })
-	if len(measured) == 0 {
-		return
-	}
-	for k := 1; k < len(measured[0].slopes); k++ {
-		var slope, variance float64
+	sizes, variances := make([]float64, l.Functions()), make([]float64, l.Functions())
+	var noisy []int
+	for k := 1; k < len(sizes); k++ {
 		for _, a := range measured {
-			slope, variance = slope+a.slopes[k], variance+a.se[k]*a.se[k]
+			sizes[k], variances[k] = sizes[k]+a.slopes[k], variances[k]+a.se[k]*a.se[k]
 		}
-		if math.Abs(slope) < latticeNoise*math.Sqrt(variance) {
+		if sizes[k] = math.Abs(sizes[k]); variances[k] > 0 {
+			noisy = append(noisy, k)
+		}
+	}
+	slices.SortStableFunc(noisy, func(j, k int) int { return cmp.Compare(sizes[k]*l.weights[k], sizes[j]*l.weights[j]) })
+	for _, k := range noisy[min(len(noisy), latticeMainEffects):] {
+		if sizes[k] < latticeNoise*math.Sqrt(variances[k]) {
 			for _, a := range measured {
 				a.slopes[k], a.se[k] = 0, 0
 			}
@@ -93,9 +98,9 @@ func latticeSift(arms [2]latticeArm) {
 	}
 }
 
-// draw returns the sketch around a star.
+// draw returns the sketch around the descent's design, with the slopes of a star.
 func (d *latticeDescent) draw(star latticeStar, pass latticePass) *sketch {
-	centre := star.centre.upTo(d.level)
+	centre := d.at.upTo(d.level)
 	s := &sketch{base: d.standing(centre), weights: d.weights}
 	if pass.hopeful {
 		for k := 1; k < len(s.base); k++ {
@@ -104,14 +109,12 @@ func (d *latticeDescent) draw(star latticeStar, pass latticePass) *sketch {
 	}
 	for p, i := range d.variables {
 		arms := [2]latticeArm{star.arm(2*p, i), star.arm(2*p+1, i)}
-		if len(s.base) > latticeManyLimits {
-			latticeSift(arms)
-		}
-		here := star.centre.x[i]
+		d.sift(arms)
+		here := d.at.x[i]
 		choices := []sketchChoice{{value: here}}
 		for _, strides := range [...]float64{1, 0.5, 2, 0.25, 3} {
 			for side, arm := range arms {
-				x := slices.Clone(star.centre.x)
+				x := slices.Clone(d.at.x)
 				x[i] += strides * arm.length
 				x = d.nearest(x)
 				// A sketch knows little of a design with under a quarter of what it saw.
