@@ -1,0 +1,201 @@
+package sizing
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/queueopt/queueopt/optimize"
+	"github.com/queueopt/queueopt/queue"
+)
+
+// blackBox returns p as a problem over the experiment's tallies. x is any
+// design at which the functions can be probed.
+func (p Problem) blackBox(e *queue.Experiment, x []float64) optimize.Problem {
+	box := optimize.Problem{
+		Variables:   slices.Clone(p.Variables),
+		Evaluator:   p.evaluator(e),
+		Objective:   p.overTallies(e, p.Objective, x),
+		Maximize:    p.Maximize,
+		Constraints: slices.Clone(p.Constraints),
+	}
+	for i, tally := range e.Tallies() {
+		box.Outputs = append(box.Outputs, optimize.Output{
+			Name: fmt.Sprintf("tally %d", i), Control: tally.Control, Ceiling: tally.Ceiling,
+		})
+	}
+	for i, c := range box.Constraints {
+		box.Constraints[i].Function = p.overTallies(e, c.Function, x)
+	}
+	return box
+}
+
+// evaluator builds one network for each distinct point of a batch. A point
+// whose network cannot be built gets rows of NaN.
+func (p Problem) evaluator(e *queue.Experiment) optimize.Evaluator {
+	width := len(e.Tallies())
+	return func(ctx context.Context, trials []optimize.Trial, rows []float64) error {
+		networks := p.networks(trials)
+		runnable := make([]queue.Trial, 0, len(trials))
+		for i, network := range networks {
+			if network != nil {
+				runnable = append(runnable, queue.Trial{Network: network, Replication: trials[i].Replication})
+			}
+		}
+		if len(runnable) > 0 {
+			if err := e.Replicate(ctx, runnable, rows[:len(runnable)*width]); err != nil {
+				return err
+			}
+		}
+		// Spread the rows to their places, from the last so that none is overwritten.
+		for to, from := len(trials)-1, len(runnable)-1; to > from; to-- {
+			row := rows[to*width : (to+1)*width]
+			if networks[to] == nil {
+				fill(row, math.NaN())
+				continue
+			}
+			copy(row, rows[from*width:(from+1)*width])
+			from--
+		}
+		return nil
+	}
+}
+
+// networks returns each trial's network, or nil where there is none. Points are
+// told apart by value, since trials that crossed a wire share no slices.
+func (p Problem) networks(trials []optimize.Trial) []*queue.Network {
+	networks := make([]*queue.Network, len(trials))
+	built := map[string]*queue.Network{}
+	var key []byte
+	for i, trial := range trials {
+		if i > 0 && slices.Equal(trial.X, trials[i-1].X) {
+			networks[i] = networks[i-1]
+			continue
+		}
+		key = key[:0]
+		for _, value := range trial.X {
+			key = binary.LittleEndian.AppendUint64(key, math.Float64bits(value))
+		}
+		network, seen := built[string(key)]
+		if !seen {
+			if n, err := p.Network(trial.X); err == nil {
+				network = &n
+			}
+			built[string(key)] = network
+		}
+		networks[i] = network
+	}
+	return networks
+}
+
+// overTallies turns a function of the metrics into one of the mean tallies. It
+// computes only the metrics that f reads: with a promise for each hour, all of
+// them for every promise would cost as much as the simulation.
+func (p Problem) overTallies(e *queue.Experiment, f optimize.Function, probe []float64) optimize.Function {
+	if f.Exact {
+		return f
+	}
+	count := len(p.Metrics)
+	read := metricsRead(f, probe, count)
+	scratch := sync.Pool{New: func() any {
+		values := make([]float64, count)
+		fill(values, math.NaN())
+		return &values
+	}}
+	return optimize.Function{Value: func(x, mean []float64) float64 {
+		values := scratch.Get().(*[]float64)
+		defer scratch.Put(values)
+		for _, i := range read {
+			(*values)[i] = e.Value(i, mean)
+		}
+		if value := f.Value(x, *values); !math.IsNaN(value) || len(read) == count {
+			return value
+		}
+		// At this design f may read a metric that it did not read at the probe.
+		all := make([]float64, count)
+		for i := range all {
+			all[i] = e.Value(i, mean)
+		}
+		return f.Value(x, all)
+	}}
+}
+
+// metricsRead returns the metrics whose values change f at x.
+func metricsRead(f optimize.Function, x []float64, count int) []int {
+	values := make([]float64, count)
+	fill(values, 0.5)
+	base := f.Value(x, values)
+	var read []int
+	for i := range values {
+		for _, values[i] = range [...]float64{math.NaN(), 1e100, -1e100} {
+			if f.Value(x, values) != base {
+				read = append(read, i)
+				break
+			}
+		}
+		values[i] = 0.5
+	}
+	return read
+}
+
+// anchoredMetrics returns the metrics to simulate. A quantile that a constraint
+// limits is told the limit, so that its histogram has an edge there and the
+// verdict owes nothing to interpolation.
+func (p Problem) anchoredMetrics(x []float64) []queue.Metric {
+	if len(p.Metrics) == 0 {
+		return []queue.Metric{{Kind: queue.Arrived}} // none would mean all the standard ones
+	}
+	metrics := slices.Clone(p.Metrics)
+	for _, c := range p.Constraints {
+		if c.Function.Exact {
+			continue
+		}
+		read := metricsRead(c.Function, x, len(metrics))
+		if len(read) != 1 {
+			continue
+		}
+		m := &metrics[read[0]]
+		if m.Within == 0 && (m.Kind == queue.WaitQuantile || m.Kind == queue.SojournQuantile) {
+			values := make([]float64, len(metrics))
+			m.Within = crossing(c.Limit, func(q float64) float64 {
+				values[read[0]] = q
+				return c.Function.Value(x, values)
+			})
+		}
+	}
+	return metrics
+}
+
+// crossing returns the positive q at which a monotone f meets limit, or 0.
+func crossing(limit float64, f func(q float64) float64) float64 {
+	if limit > 0 && f(limit) == limit {
+		return limit
+	}
+	// Positive floats are ordered as their bits are.
+	lo, hi := math.Float64bits(1e-100), math.Float64bits(1e100)
+	above := func(bits uint64) bool { return f(math.Float64frombits(bits)) > limit }
+	rising := above(hi)
+	if above(lo) == rising {
+		return 0
+	}
+	for hi-lo > 1 {
+		if middle := lo + (hi-lo)/2; above(middle) == rising {
+			hi = middle
+		} else {
+			lo = middle
+		}
+	}
+	if rising {
+		return math.Float64frombits(lo)
+	}
+	return math.Float64frombits(hi)
+}
+
+func fill(values []float64, value float64) {
+	for i := range values {
+		values[i] = value
+	}
+}

@@ -1,0 +1,260 @@
+package sizing
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/queueopt/queueopt/optimize"
+	"github.com/queueopt/queueopt/queue"
+)
+
+const (
+	// startingSpare is the spare capacity of a starting design, in square roots
+	// of the offered work. That measure means much the same service at any size:
+	// it loads a single server to 55% and a hundred to 94%.
+	startingSpare = 0.6
+	// soundAttempts is how many random designs may fail before the model's error
+	// is taken to hold everywhere.
+	soundAttempts = 200
+	// maxMoments caps the times at which a changing load is looked at.
+	maxMoments = 2048
+)
+
+// soundDesign returns a design whose network is valid, or else the error at
+// the first one tried.
+func (p Problem) soundDesign(ctx context.Context) ([]float64, error) {
+	designs := [][]float64{p.at(0.5), p.fromToday(p.at(0.5)), p.at(1), p.at(0)}
+	random := rand.New(rand.NewPCG(1, 1))
+	for attempt := range soundAttempts {
+		x := make([]float64, len(p.Variables))
+		for i, v := range p.Variables {
+			share := random.Float64()
+			x[i] = within(v, v.Min+share*(v.Max-v.Min))
+			if attempt%2 == 1 {
+				x[i] = within(v, along(v, share))
+			}
+		}
+		designs = append(designs, x)
+	}
+	var first error
+	for _, x := range designs {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		err := p.check(x)
+		if err == nil {
+			return x, nil
+		}
+		if first == nil {
+			first = err
+		}
+	}
+	return nil, first
+}
+
+func (p Problem) check(x []float64) error {
+	network, err := p.Network(x)
+	if err != nil {
+		return err
+	}
+	return queue.Validate(network, queue.Settings{Run: p.Run})
+}
+
+// along returns the value a share of the way along v's range, on a scale that
+// gives each order of magnitude of a wide range a like part. It takes only
+// square roots, which round alike on every processor.
+func along(v optimize.Variable, share float64) float64 {
+	lo, hi := span(v)
+	if lo < 0 {
+		return lo + float64(share*(hi-lo))
+	}
+	root := func(x float64) float64 { return math.Sqrt(math.Sqrt(math.Sqrt(x))) }
+	x := root(lo) + float64(share*(root(hi)-root(lo)))
+	x *= x
+	x *= x
+	return min(max(x*x, lo), hi)
+}
+
+// A loadMap knows which variables change the load of which stations, and when.
+type loadMap struct {
+	problem Problem
+	sound   []float64
+	levers  []lever
+}
+
+// A lever is a variable that changes the spare capacity at some places, which
+// index the result of spare.
+type lever struct {
+	variable int
+	places   []int
+	relieves bool // a higher value leaves more spare
+}
+
+func newLoadMap(ctx context.Context, p Problem, sound []float64) (*loadMap, error) {
+	m := &loadMap{problem: p, sound: sound}
+	base := p.spare(sound)
+	for i, v := range p.Variables {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		lo, hi := span(v)
+		x := slices.Clone(sound)
+		for _, x[i] = range []float64{within(v, (sound[i]+hi)/2), within(v, (sound[i]+lo)/2), hi, lo} {
+			if l := leverBetween(base, p.spare(x)); len(l.places) > 0 {
+				l.variable, l.relieves = i, l.relieves == (x[i] > sound[i])
+				m.levers = append(m.levers, l)
+				break
+			}
+		}
+	}
+	return m, nil
+}
+
+// leverBetween compares the spare capacity before and after a change. One that
+// relieves some places and loads others, as a routing share does, is no lever.
+func leverBetween(before, after []float64) lever {
+	var l lever
+	if len(before) != len(after) {
+		return l
+	}
+	for place := range before {
+		change := after[place] - before[place]
+		if !(math.Abs(change) > 1e-9*(1+math.Abs(before[place]))) {
+			continue
+		}
+		if len(l.places) > 0 && l.relieves != (change > 0) {
+			return lever{}
+		}
+		l.places, l.relieves = append(l.places, place), change > 0
+	}
+	return l
+}
+
+// design returns a valid design that leaves each station about the target
+// spare capacity, or the nearest that the ranges allow. All the levers are
+// bisected at once, each on the busiest of its own places.
+func (m *loadMap) design(target float64) []float64 {
+	p := m.problem
+	x := slices.Clone(m.sound)
+	shares := make([]float64, len(m.levers)) // of the way from the busy end to the idle one
+	fill(shares, 0.5)
+	place := func(offset float64) {
+		for k, l := range m.levers {
+			share := shares[k] + offset
+			if !l.relieves {
+				share = 1 - share
+			}
+			x[l.variable] = within(p.Variables[l.variable], along(p.Variables[l.variable], share))
+		}
+	}
+	step := 0.5
+	for range 24 {
+		place(0)
+		spare := p.spare(x)
+		step /= 2
+		for k, l := range m.levers {
+			short := slices.ContainsFunc(l.places, func(place int) bool { return place >= len(spare) || spare[place] < target })
+			if short {
+				shares[k] += step
+			} else {
+				shares[k] -= step
+			}
+		}
+	}
+	place(step) // the idle side of the last bracket, which rounds whole numbers the safe way
+	if p.check(x) != nil {
+		return slices.Clone(m.sound)
+	}
+	return x
+}
+
+// spare returns every station's spare capacity at each of the network's
+// moments: NaN or +Inf where it sets no limit, and nil for an invalid design.
+func (p Problem) spare(x []float64) []float64 {
+	network, err := p.Network(x)
+	if err != nil {
+		return nil
+	}
+	traffic, err := queue.Analyze(network, p.Run)
+	if err != nil {
+		return nil
+	}
+	times := moments(network, p.Run)
+	demand := relativeDemand(network, traffic, times)
+	spare := make([]float64, 0, len(times)*len(traffic.Stations))
+	for s, load := range traffic.Stations {
+		shifts := network.Stations[s].Shifts
+		for k, t := range times {
+			work, servers := load.Work, load.Servers
+			if len(shifts.Counts) > 0 {
+				work *= demand[k]
+				servers = float64(shifts.Counts[int(t/shifts.Step)%len(shifts.Counts)])
+			}
+			if work == 0 && len(shifts.Counts) > 0 {
+				work = 1e-6 // so that a count in an hour with no arrivals is still a lever
+			}
+			spare = append(spare, (servers-work)/math.Sqrt(work))
+		}
+	}
+	return spare
+}
+
+// moments returns times that visit every shift and every step of demand within it.
+func moments(n queue.Network, run queue.Run) []float64 {
+	step, cycle := math.Inf(1), 0.0
+	for _, s := range n.Stations {
+		if len(s.Shifts.Counts) > 0 {
+			step, cycle = min(step, s.Shifts.Step), max(cycle, s.Shifts.Step*float64(len(s.Shifts.Counts)))
+		}
+	}
+	if cycle == 0 {
+		return []float64{0}
+	}
+	for _, a := range n.Arrivals {
+		if len(a.Profile.Rates) > 0 {
+			step, cycle = min(step, a.Profile.Step), max(cycle, a.Profile.Step*float64(len(a.Profile.Rates)))
+		}
+	}
+	if run.Duration > 0 && !run.AutoWarmup {
+		cycle = min(cycle, run.Warmup+run.Duration)
+	}
+	times := make([]float64, int(max(1, min(math.Round(cycle/step), maxMoments))))
+	for k := range times {
+		times[k] = (float64(k) + 0.5) * cycle / float64(len(times))
+	}
+	return times
+}
+
+// relativeDemand returns the arrival rate at each time, over its mean.
+func relativeDemand(n queue.Network, traffic *queue.Traffic, times []float64) []float64 {
+	demand := make([]float64, len(times))
+	mean := 0.0
+	for k, t := range times {
+		for _, a := range n.Arrivals {
+			demand[k] += a.Rate
+			if rates := a.Profile.Rates; len(rates) > 0 {
+				demand[k] += rates[int(t/a.Profile.Step)%len(rates)]
+			}
+		}
+		mean += demand[k] / float64(len(times))
+	}
+	// Other sources, and the rest of each batch, are taken to be steady.
+	steady := max(0, arrivalRate(traffic)-mean)
+	for k := range demand {
+		demand[k] = (demand[k] + steady) / (mean + steady)
+	}
+	return demand
+}
+
+// arrivalRate returns the rate at which customers come from outside.
+func arrivalRate(traffic *queue.Traffic) float64 {
+	rate := 0.0
+	for _, flow := range traffic.Flows {
+		if flow.From == "" {
+			rate += flow.Rate
+		}
+	}
+	return rate
+}

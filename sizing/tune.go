@@ -1,0 +1,165 @@
+package sizing
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/optimize"
+	"github.com/queueopt/queueopt/queue"
+)
+
+// Tune finds the best design and checks it. A nil method is the default, which
+// needs no settings. If ctx ends during the search, Tune returns the best
+// design so far, unchecked, with ctx's error.
+func Tune(ctx context.Context, p Problem, s Settings, method optimize.Method) (*optimize.Result, error) {
+	prepared, err := Prepare(ctx, p, s)
+	if err != nil {
+		return nil, err
+	}
+	return prepared.Tune(ctx, s.Settings, method)
+}
+
+// Prepared is a Problem made ready for package optimize.
+type Prepared struct {
+	// Problem has the network's tallies as its outputs. A caller may wrap or
+	// replace its Evaluator, to record trials or to run them elsewhere.
+	Problem optimize.Problem
+	// Run is the length of a replication, with an automatic warm-up resolved.
+	Run queue.Run
+
+	source     Problem
+	settings   queue.Settings
+	experiment *queue.Experiment
+}
+
+// Prepare chooses the starting point and the warm-up, and builds the Evaluator.
+// These depend on p and the seed alone, so another process that calls Prepare
+// with the same two gets an Evaluator that gives the same rows. The few
+// replications that detect an automatic warm-up are not charged to the budget.
+func Prepare(ctx context.Context, p Problem, s Settings) (*Prepared, error) {
+	p, err := p.general()
+	if err != nil {
+		return nil, err
+	}
+	sound, err := p.soundDesign(ctx)
+	if err != nil {
+		return nil, err
+	}
+	loads, err := newLoadMap(ctx, p, sound)
+	if err != nil {
+		return nil, err
+	}
+	// The experiment's own network fixes the tallies, so it is a moderately
+	// loaded one even when today's is overloaded.
+	moderate := loads.design(startingSpare)
+	network, err := p.Network(moderate)
+	if err != nil {
+		return nil, err
+	}
+	prepared := &Prepared{source: p, settings: queue.Settings{
+		Run: p.Run, Metrics: p.anchoredMetrics(moderate), Seed: s.Seed, Workers: s.Workers, Search: true,
+	}}
+	if p.Run.AutoWarmup {
+		if prepared.settings.Run, err = prepared.resolveWarmup(ctx, loads); err != nil {
+			return nil, err
+		}
+	}
+	if prepared.experiment, err = queue.NewExperiment(ctx, network, prepared.settings); err != nil {
+		return nil, err
+	}
+	prepared.Run = prepared.experiment.Run()
+	prepared.Problem = p.blackBox(prepared.experiment, moderate)
+	prepared.Problem.Start = p.fromToday(moderate)
+	prepared.Problem.Cost = replicationCost(network, prepared.Run)
+	prepared.Problem.Deterministic = p.deterministicAt(moderate, p.at(0), p.at(0.5), p.at(1))
+	prepared.Problem.Today = p.today()
+	return prepared, nil
+}
+
+// Tune is like the function [Tune], and may be called many times. Where a
+// variable has no value today, the default method starts from the stations'
+// loads and any other from the middle of the range.
+func (p *Prepared) Tune(ctx context.Context, s optimize.Settings, method optimize.Method) (*optimize.Result, error) {
+	problem := p.Problem
+	if _, auto := method.(*optimize.Auto); !auto && method != nil {
+		problem.Start = p.source.fromToday(p.source.at(0.5))
+	}
+	result, err := optimize.Minimize(ctx, problem, s, method)
+	if result == nil {
+		return nil, err
+	}
+	if err == nil {
+		if err := p.failure(ctx, result); err != nil {
+			return nil, err
+		}
+	}
+	p.addWarnings(ctx, result)
+	p.toMetrics(&result.Design)
+	for i := range result.OneFewer {
+		p.toMetrics(&result.OneFewer[i].Design)
+	}
+	if result.Today != nil {
+		p.toMetrics(result.Today)
+	}
+	return result, err
+}
+
+// failure returns the model's own error if even the best design cannot run.
+// During the search such an error only rules a design out.
+func (p *Prepared) failure(ctx context.Context, result *optimize.Result) error {
+	if !slices.ContainsFunc(result.Means, math.IsNaN) {
+		return nil
+	}
+	network, err := p.source.Network(result.X)
+	if err == nil {
+		settings := p.settings
+		settings.Search, settings.Replications = false, probeReplications
+		_, err = queue.Simulate(ctx, network, settings)
+	}
+	if err != nil {
+		return fmt.Errorf("no design was found that can run: %w", err)
+	}
+	return nil
+}
+
+// toMetrics turns a design's mean tallies into the values of the metrics.
+func (p *Prepared) toMetrics(d *optimize.Design) {
+	if d.Means == nil {
+		return
+	}
+	values := make([]float64, len(p.source.Metrics))
+	for i := range values {
+		values[i] = p.experiment.Value(i, d.Means)
+	}
+	d.Means = values
+}
+
+// addWarnings adds what the check cannot see from the rows alone.
+func (p *Prepared) addWarnings(ctx context.Context, result *optimize.Result) {
+	network, err := p.source.Network(result.X)
+	if err != nil {
+		return
+	}
+	var warnings []string
+	if traffic, err := queue.Analyze(network, p.Run); err == nil {
+		warnings = append(warnings, traffic.Warnings...)
+	}
+	if result.Means != nil {
+		warnings = append(warnings, p.experiment.Warnings(result.Means)...)
+	}
+	if p.source.Run.AutoWarmup && result.Status != optimize.Unchecked {
+		warnings = append(warnings, p.warmupWarnings(ctx, network)...)
+	}
+	if p.Problem.Deterministic && !deterministic(network) && result.Status != optimize.Unchecked {
+		result.Status = optimize.Undecided
+		warnings = append(warnings, "The network is random at this design but not at others, so it was not checked "+
+			"on enough replications. Narrow the ranges to the designs that are random.")
+	}
+	for _, warning := range warnings {
+		if !slices.Contains(result.Warnings, warning) {
+			result.Warnings = append(result.Warnings, warning)
+		}
+	}
+}
