@@ -19,6 +19,7 @@ const gutter = 2
 type Table struct {
 	header []string
 	rows   [][]string
+	kept   string
 }
 
 // NewTable starts a table with the given column headings.
@@ -27,6 +28,9 @@ func NewTable(header ...string) *Table { return &Table{header: header} }
 // Add appends a row. Cells that it lacks are empty.
 func (t *Table) Add(cells ...string) { t.rows = append(t.rows, cells) }
 
+// KeepWithPrevious keeps each column with this heading beside the one before it.
+func (t *Table) KeepWithPrevious(heading string) { t.kept = heading }
+
 // Len returns the number of rows.
 func (t *Table) Len() int { return len(t.rows) }
 
@@ -34,7 +38,13 @@ func (t *Table) Len() int { return len(t.rows) }
 func (t *Table) String() string {
 	var columns [][]string
 	for i := range t.header {
-		if column := t.column(i); column != nil {
+		switch column := t.column(i); {
+		case column == nil:
+		case t.kept != "" && t.header[i] == t.kept && len(columns) > 1:
+			for row, cell := range column {
+				columns[len(columns)-1][row] += strings.Repeat(" ", gutter) + cell
+			}
+		default:
 			columns = append(columns, column)
 		}
 	}
