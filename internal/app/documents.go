@@ -1,5 +1,7 @@
 package app
 
+import "fmt"
+
 // An Interval is an estimate with its two-sided confidence interval.
 type Interval struct {
 	Estimate Number `json:"estimate"`
@@ -48,8 +50,27 @@ type Variable struct {
 	Digits int
 }
 
+// Entry returns the name of one of the variable's values, such as "staff[3]".
+func (v Variable) Entry(i int) string {
+	if v.Vector {
+		return fmt.Sprintf("%s[%d]", v.Name, i)
+	}
+	return v.Name
+}
+
 // A Design gives every variable a value. In JSON it is an object by name.
 type Design []Variable
+
+// entries names each number of the design, in order.
+func (d Design) entries() []string {
+	var names []string
+	for _, v := range d {
+		for i := range v.Values {
+			names = append(names, v.Entry(i))
+		}
+	}
+	return names
+}
 
 // MarshalJSON implements [json.Marshaler].
 func (d Design) MarshalJSON() ([]byte, error) {
@@ -74,191 +95,4 @@ type Run struct {
 	// is the one that was detected.
 	Warmup     Number `json:"warmup"`
 	AutoWarmup bool   `json:"auto_warmup"`
-}
-
-// A Simulation is what simulate found.
-type Simulation struct {
-	Version      int     `json:"version"`
-	Seed         uint64  `json:"seed"`
-	Replications int     `json:"replications"`
-	Confidence   float64 `json:"confidence"`
-	Heading
-	// Run is nil for an outside program.
-	Run       *Run         `json:"run,omitempty"`
-	Variables Design       `json:"variables"`
-	Metrics   Measures     `json:"metrics"`
-	Warnings  List[string] `json:"warnings"`
-}
-
-// A Measure is the estimate of a metric, an expression or a program's output.
-type Measure struct {
-	Text string
-	Interval
-	Unit Unit
-	// Standard is false for what only the file or a flag asked for.
-	Standard bool
-	// Kind, such as "mean_wait", Station and Class are set if it is one metric.
-	Kind, Station, Class string
-
-	// deviations pair this estimate with others on the same random numbers.
-	deviations []float64
-}
-
-// Measures is a list that in JSON is an object by text.
-type Measures []Measure
-
-// MarshalJSON implements [json.Marshaler].
-func (m Measures) MarshalJSON() ([]byte, error) {
-	return object(m, func(m Measure) (string, any) { return m.Text, m.Interval })
-}
-
-// Find returns the measure with the given text.
-func (m Measures) Find(text string) (Measure, bool) {
-	for _, measure := range m {
-		if measure.Text == text {
-			return measure, true
-		}
-	}
-	return Measure{}, false
-}
-
-// A Status says what the check showed about a design.
-type Status string
-
-// The statuses. An interrupted run is Undecided, and not Checked.
-const (
-	Feasible   Status = "feasible"
-	Infeasible Status = "infeasible"
-	Undecided  Status = "undecided"
-)
-
-// A Tuning is what tune found.
-type Tuning struct {
-	Version     int     `json:"version"`
-	Seed        uint64  `json:"seed"`
-	Method      string  `json:"method"`
-	Status      Status  `json:"status"`
-	Confidence  float64 `json:"confidence"`
-	Simulations int     `json:"simulations"`
-	// Checked is false if the run was interrupted before the end of its check.
-	Checked bool `json:"checked"`
-	Heading
-	// Run is nil for an outside program.
-	Run *Run `json:"run,omitempty"`
-	Outcome
-	AtBounds List[AtBound] `json:"at_bounds"`
-	OneFewer List[Fewer]   `json:"one_fewer"`
-	// Today is the scenario's own values, or nil if it gives none.
-	Today    *Outcome     `json:"today"`
-	Warnings List[string] `json:"warnings"`
-
-	// Goal is the objective's text.
-	Goal     string `json:"-"`
-	Maximize bool   `json:"-"`
-	// Budget is the most simulations that were allowed, or 0.
-	Budget int `json:"-"`
-	// X is the design as one vector, in the order of Variables.
-	X       []float64 `json:"-"`
-	History []Step    `json:"-"`
-}
-
-// An Outcome is a design with what was measured there.
-type Outcome struct {
-	Variables   Design           `json:"variables"`
-	Objective   Interval         `json:"objective"`
-	Constraints List[Constraint] `json:"constraints"`
-}
-
-// A Constraint is what is known of one limit at one design.
-type Constraint struct {
-	Text string `json:"text"`
-	// Estimate is the left-hand side, and Bound its one-sided confidence bound
-	// on the side of the Limit.
-	Estimate Number `json:"estimate"`
-	Bound    Number `json:"bound"`
-	Limit    Number `json:"limit"`
-	// Holds and Misses say what was shown. Both are false in a close call.
-	Holds  bool `json:"holds"`
-	Misses bool `json:"misses"`
-	// Binds says that this limit is what keeps the objective from improving.
-	Binds bool `json:"binds"`
-	// ShadowPrice is the objective saved per unit by which the limit is relaxed.
-	ShadowPrice Number `json:"shadow_price"`
-
-	AtLeast bool `json:"-"`
-	Unit    Unit `json:"-"`
-}
-
-// Excess returns how far the estimate is beyond the limit, negative if within it.
-func (c Constraint) Excess() Number {
-	if c.AtLeast {
-		return c.Limit - c.Estimate
-	}
-	return c.Estimate - c.Limit
-}
-
-// An AtBound is a variable that ended at one end of its range.
-type AtBound struct {
-	// Variable is a name, or an entry such as "staff[3]".
-	Variable string `json:"variable"`
-	// Side is "min" or "max".
-	Side  string `json:"side"`
-	Value Number `json:"value"`
-}
-
-// A Fewer is the answer with one whole-number variable lowered by one, to Value.
-type Fewer struct {
-	Variable    string           `json:"variable"`
-	Value       Number           `json:"value"`
-	Objective   Interval         `json:"objective"`
-	Constraints List[Constraint] `json:"constraints"`
-}
-
-// A Step is the state of a search after some simulations.
-type Step struct {
-	Phase       string
-	Simulations int
-	// Values are the search's own noisy estimates of the objective and then of
-	// each constraint's left-hand side. Nil if it has none.
-	Values []float64
-	// Multipliers has one entry a constraint, or is nil.
-	Multipliers []float64
-}
-
-// A Series is what sweep found.
-type Series struct {
-	Version int `json:"version"`
-	// Vary is the variable or parameter that was varied.
-	Vary   string      `json:"vary"`
-	Points List[Point] `json:"points"`
-	// Warnings has the points' warnings, each once, with the values it is about.
-	Warnings List[string] `json:"warnings"`
-
-	Heading `json:"-"`
-	// Tuned says that Vary is a parameter, so the points hold tunings.
-	Tuned bool `json:"-"`
-}
-
-// A Point is one value of a sweep, with its Simulation or its Tuning.
-type Point struct {
-	Value      float64
-	Simulation *Simulation
-	Tuning     *Tuning
-	// Change is each metric here less the same at the point before, with the
-	// interval that common random numbers give the difference. It is nil at the
-	// first point and for tunings.
-	Change Measures
-}
-
-// MarshalJSON implements [json.Marshaler].
-func (p Point) MarshalJSON() ([]byte, error) {
-	var result any = p.Simulation
-	if p.Tuning != nil {
-		result = p.Tuning
-	}
-	return compact(struct {
-		Value  Number   `json:"value"`
-		Result any      `json:"result"`
-		Change Measures `json:"change,omitempty"`
-	}{Number(p.Value), result, p.Change})
 }

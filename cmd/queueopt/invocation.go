@@ -1,0 +1,147 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/safefile"
+	"github.com/queueopt/queueopt/internal/text"
+)
+
+// An invocation is one run of a command that simulates: its model, its progress
+// bar, and the files that it will write.
+type invocation struct {
+	cmd     *cobra.Command
+	flags   *runFlags
+	model   *app.Model
+	options app.Options
+	began   time.Time
+	meter   *meter
+	csv     *safefile.File // nil without --csv
+
+	files []*safefile.File
+	paths []string
+}
+
+// A result is a finished document, with the ways to show it.
+type result struct {
+	document any
+	warnings []string
+	text     func() string
+	csv      func(io.Writer) error
+}
+
+// begin opens the scenario and the files to write. The caller must call close.
+func (f *runFlags) begin(cmd *cobra.Command, args []string) (*invocation, error) {
+	model, err := app.Open(args[0], f.set)
+	if err != nil {
+		return nil, err
+	}
+	in := &invocation{cmd: cmd, flags: f, model: model, options: f.options, began: time.Now(), meter: startMeter(cmd.ErrOrStderr())}
+	if in.meter.shown {
+		in.options.Progress = in.meter.update
+	}
+	if in.csv, err = in.create("csv", f.csv); err != nil {
+		in.close()
+		return nil, err
+	}
+	return in, nil
+}
+
+// create starts the file that a flag names, or returns nil if it names none. The
+// file takes its place in finish.
+func (in *invocation) create(flag, path string) (*safefile.File, error) {
+	same := func(other string) bool { return safefile.Same(path, other) }
+	switch {
+	case path == "":
+		return nil, nil
+	case slices.ContainsFunc(in.model.Inputs(), same):
+		return nil, app.BadInput(fmt.Errorf("--%s: %s is an input of this run, and would be overwritten", flag, path))
+	case slices.ContainsFunc(in.paths, same):
+		return nil, app.BadInput(fmt.Errorf("--%s: another flag already writes %s", flag, path))
+	case goesTo(in.cmd.OutOrStdout(), path):
+		return nil, app.BadInput(fmt.Errorf("--%s: standard output already goes to %s", flag, path))
+	}
+	file, err := safefile.Create(path)
+	if err != nil {
+		return nil, app.BadInput(fmt.Errorf("--%s: %w", flag, err))
+	}
+	in.files, in.paths = append(in.files, file), append(in.paths, path)
+	return file, nil
+}
+
+// goesTo reports whether w is the regular file at path.
+func goesTo(w io.Writer, path string) bool {
+	file, ok := w.(*os.File)
+	if !ok {
+		return false
+	}
+	open, errOpen := file.Stat()
+	named, errNamed := os.Stat(path)
+	return errOpen == nil && errNamed == nil && named.Mode().IsRegular() && os.SameFile(open, named)
+}
+
+// finish shows a result. If the run was cut short by cause, it writes no file,
+// so that a partial result never replaces a whole one.
+func (in *invocation) finish(r result, cause error) error {
+	in.meter.stop()
+	if cause == nil {
+		cause = in.save(r)
+	}
+	in.close() // first: printing to a closed pipe ends the process
+	err := errors.Join(cause, show(in.cmd, in.flags.json, r))
+	fmt.Fprintf(in.cmd.ErrOrStderr(), "Took %s.\n", roughly(time.Since(in.began)))
+	return err
+}
+
+func (in *invocation) save(r result) error {
+	if in.csv != nil {
+		if err := r.csv(in.csv); err != nil {
+			return err
+		}
+	}
+	var errs []error
+	for _, file := range in.files {
+		errs = append(errs, file.Commit())
+	}
+	return errors.Join(errs...)
+}
+
+// close clears the progress bar and drops unfinished files.
+func (in *invocation) close() {
+	in.meter.stop()
+	for _, file := range in.files {
+		file.Discard()
+	}
+}
+
+// show prints a result, and then its warnings, where they are not scrolled away.
+func show(cmd *cobra.Command, asJSON bool, r result) (err error) {
+	if asJSON {
+		err = app.WriteJSON(cmd.OutOrStdout(), r.document)
+	} else {
+		_, err = io.WriteString(cmd.OutOrStdout(), r.text())
+	}
+	warn(cmd, r.warnings)
+	return err
+}
+
+// warn prints warnings on standard error, one a line.
+func warn(cmd *cobra.Command, warnings []string) {
+	const most = 20
+	for i, warning := range warnings {
+		if i == most && len(warnings) > most+1 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: and %s more; --json has them all\n", display.Count(len(warnings)-most))
+			return
+		}
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", text.Printable(warning))
+	}
+}

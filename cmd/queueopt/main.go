@@ -1,0 +1,75 @@
+// Queueopt simulates queueing networks, and finds the cheapest design that keeps
+// its promises. Run "queueopt help" to start.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/display"
+)
+
+// The exit statuses.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitNotFeasible = 3
+	exitInterrupted = 130
+)
+
+// errNotFeasible ends a tune that has already printed why.
+var errNotFeasible = errors.New("not feasible")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// run carries out a command line and returns its exit status.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := newRoot()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	// An error from before a command's own code is one of usage.
+	started := false
+	for _, cmd := range root.Commands() {
+		if body := cmd.RunE; body != nil {
+			cmd.RunE = func(cmd *cobra.Command, args []string) error {
+				started = true
+				return body(cmd, args)
+			}
+		}
+	}
+
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.Is(err, errNotFeasible):
+		return exitNotFeasible
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, "queueopt: interrupted")
+		return exitInterrupted
+	}
+	fmt.Fprintln(stderr, "queueopt:", display.PrintableLines(err.Error()))
+	switch {
+	case !started:
+		fmt.Fprintf(stderr, "See '%s --help'.\n", cmd.CommandPath())
+		return exitBadInput
+	case app.IsBadInput(err):
+		return exitBadInput
+	}
+	return exitFailed
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/text"
+)
+
+const (
+	meterDelay = time.Second // a shorter run shows no bar
+	meterTick  = 200 * time.Millisecond
+	meterSteps = 1000
+)
+
+// A meter draws a progress bar, on a terminal only, once a run has lasted.
+type meter struct {
+	shown  bool
+	mu     sync.Mutex
+	latest app.Progress
+	stop   func() // clears the bar; may be called again
+}
+
+func startMeter(w io.Writer) *meter {
+	m := &meter{stop: func() {}}
+	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
+		m.start(w, meterDelay)
+	}
+	return m
+}
+
+func (m *meter) start(w io.Writer, delay time.Duration) {
+	m.shown = true
+	var drawing sync.WaitGroup
+	done := make(chan struct{})
+	drawing.Go(func() { m.draw(w, delay, done) })
+	m.stop = sync.OnceFunc(func() {
+		close(done)
+		drawing.Wait()
+	})
+}
+
+func (m *meter) update(p app.Progress) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.latest = p
+}
+
+func (m *meter) draw(w io.Writer, delay time.Duration, done <-chan struct{}) {
+	began := time.Now()
+	select {
+	case <-done:
+		return
+	case <-time.After(delay):
+	}
+	// The bar's own forecast would start from now, and assumes a fixed total.
+	bar := progressbar.NewOptions(meterSteps, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(24),
+		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
+		progressbar.OptionShowDescriptionAtLineEnd())
+	ticker := time.NewTicker(meterTick)
+	defer ticker.Stop()
+	for {
+		m.mu.Lock()
+		p := m.latest
+		m.mu.Unlock()
+		// A failure to draw must not end the run.
+		_ = bar.Set(min(int(p.Share*meterSteps), meterSteps-1))
+		bar.Describe(text.Printable(describe(p, time.Since(began))))
+		select {
+		case <-done:
+			_ = bar.Clear()
+			return
+		case <-ticker.C:
+		}
+	}
+}
+
+// describe names the phase and the time left.
+func describe(p app.Progress, elapsed time.Duration) string {
+	if p.Phase == "" {
+		return "starting"
+	}
+	if p.Share <= 0 || p.Share >= 1 {
+		return p.Phase
+	}
+	left := max(elapsed.Seconds()*(1-p.Share)/p.Share, 1)
+	return fmt.Sprintf("%s, about %s left", p.Phase, roughly(time.Duration(min(left, 1e9))*time.Second))
+}
+
+// roughly returns a duration to about two digits.
+func roughly(d time.Duration) string {
+	switch {
+	case d < 90*time.Second:
+		return display.Digits(max(d.Seconds(), 0.001), 2) + " s"
+	case d < 90*time.Minute:
+		return display.Digits(d.Minutes(), 2) + " min"
+	}
+	return display.Digits(d.Hours(), 2) + " h"
+}

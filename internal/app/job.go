@@ -1,0 +1,59 @@
+package app
+
+import (
+	"context"
+
+	"github.com/queueopt/queueopt/scenarios"
+)
+
+// A Job is all that decides the row of a trial. It survives JSON.
+type Job struct {
+	// Source holds the scenario's text, its traces and the values that were set.
+	Source scenarios.Source `json:"source"`
+	// BuiltIn names the example, if its simulator is written in Go.
+	BuiltIn string `json:"built_in,omitempty"`
+	// Seed picks the pilot runs. A trial brings its own random numbers.
+	Seed uint64 `json:"seed"`
+	// Search says that the trials are a method's, at any design. Otherwise they
+	// are at the scenario's own design, with these Metrics and this Engine.
+	Search  bool     `json:"search"`
+	Metrics []string `json:"metrics,omitempty"`
+	Engine  string   `json:"engine,omitempty"`
+}
+
+// Open rebuilds the job's Simulator, on so many goroutines or one a core. It
+// reads no file.
+func (j Job) Open(ctx context.Context, workers int) (Simulator, error) {
+	scenario, err := scenarios.Parse(j.Source)
+	if err != nil {
+		return Simulator{}, err
+	}
+	m := &Model{scenario: scenario, builtIn: j.BuiltIn}
+	o := DefaultOptions()
+	o.Seed, o.Workers = j.Seed, workers
+	if j.Search {
+		search, err := m.newSearch(ctx, o)
+		if err != nil {
+			return Simulator{}, err
+		}
+		return search.simulator, nil
+	}
+	study, err := m.newStudy(ctx, o, SimulateOptions{Metrics: j.Metrics, Engine: j.Engine})
+	if err != nil {
+		return Simulator{}, err
+	}
+	return study.simulator, nil
+}
+
+// simulator returns the parts of a Simulator that every kind of job has.
+func (m *Model) simulator(seed uint64) Simulator {
+	s := Simulator{
+		Job:       Job{Source: m.scenario.Source(), BuiltIn: m.builtIn, Seed: seed},
+		Variables: m.Design(),
+		Width:     len(m.scenario.Outputs),
+	}
+	if m.builtIn == "" && !m.HasNetwork() {
+		s.Outputs = m.scenario.Outputs
+	}
+	return s
+}

@@ -1,0 +1,84 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/stats"
+	"github.com/queueopt/queueopt/scenarios"
+)
+
+// Simulate measures the model at its own design.
+func Simulate(ctx context.Context, m *Model, o Options, so SimulateOptions) (*Simulation, error) {
+	so.Replications = cmp.Or(so.Replications, DefaultReplications)
+	study, err := m.newStudy(ctx, o, so)
+	if err != nil {
+		return nil, err
+	}
+	found, err := study.run(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	measure := func(e scenarios.Expression) Measure {
+		measure := newMeasure(e.Text, study.estimate(e, found, o.Confidence))
+		measure.Unit, measure.Standard = unitOf(e), e.Standard
+		if e.Single && len(e.Metrics) == 1 {
+			measure.Kind, measure.Station, measure.Class = e.Metrics[0].Kind.String(), e.Metrics[0].Station, e.Metrics[0].Class
+		}
+		return measure
+	}
+	s := &Simulation{
+		Version: FormatVersion, Seed: o.Seed, Replications: so.Replications, Confidence: o.Confidence,
+		Heading: m.heading(), Run: m.run(found.run), Variables: m.Design(), Defaulted: m.defaulted(),
+		Warnings: distinct(m.scenario.Warnings, found.warnings),
+	}
+	limited := map[string]bool{}
+	for _, c := range m.scenario.Constraints {
+		left := measure(c.Left)
+		s.Limits = append(s.Limits, judge(c, left, measure(c.Right), o.Confidence))
+		limited[left.Text] = true
+	}
+	own, err := m.scenario.Measures()
+	if err != nil {
+		return nil, BadInput(err)
+	}
+	for i, e := range study.expressions {
+		next := measure(e)
+		next.Asked, next.Limited = i >= len(own) || slices.Contains(so.Metrics, e.Text), limited[e.Text]
+		s.Metrics = append(s.Metrics, next)
+	}
+	if goal := m.scenario.Objective; goal != nil {
+		objective := measure(*goal)
+		s.Objective, s.Goal, s.objective = &objective.Interval, goal.Text, objective.estimate
+	}
+	return s, nil
+}
+
+func newMeasure(text string, e stats.Estimate) Measure {
+	return Measure{Text: text, Interval: intervalOf(e), estimate: e}
+}
+
+func intervalOf(e stats.Estimate) Interval {
+	return Interval{Estimate: Number(e.Value), Low: Number(e.Low), High: Number(e.High)}
+}
+
+// difference estimates a less b, both from the same random numbers.
+func difference(a, b stats.Estimate, confidence float64) stats.Estimate {
+	return stats.Combine(func(v []float64) float64 { return v[0] - v[1] }, confidence, a, b)
+}
+
+// judge compares the two sides of a constraint.
+func judge(c scenarios.Constraint, left, right Measure, confidence float64) Limit {
+	beyond := stats.Estimate{Low: float64(left.Low - right.Estimate), High: float64(left.High - right.Estimate)}
+	if right.Low != right.High {
+		beyond = difference(left.estimate, right.estimate, confidence)
+	}
+	if c.AtLeast {
+		beyond.Low, beyond.High = -beyond.High, -beyond.Low
+	}
+	return Limit{
+		Text: c.Text, Interval: left.Interval, Limit: right.Estimate,
+		Holds: beyond.High <= 0, Misses: beyond.Low > 0, AtLeast: c.AtLeast, Unit: left.Unit,
+	}
+}

@@ -1,0 +1,124 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/queueopt/queueopt/internal/methods"
+	"github.com/queueopt/queueopt/optimize"
+	"github.com/queueopt/queueopt/queue"
+)
+
+// Tune finds and checks the model's best design. If ctx ends during the search,
+// it returns the best design so far, not Checked, with the error.
+func Tune(ctx context.Context, m *Model, o Options, to TuneOptions) (*Tuning, error) {
+	method, err := methods.ParseMethod(to.Method, to.Params)
+	if err != nil {
+		return nil, BadInput(err)
+	}
+	search, err := Prepare(ctx, m, o)
+	if err != nil {
+		return nil, err
+	}
+	defer search.Close()
+	result, err := search.Minimize(ctx, optimize.Settings{Seed: o.Seed, Confidence: o.Confidence, Budget: to.Budget}, method)
+	if result == nil {
+		return nil, err
+	}
+	t := search.tuning(result)
+	t.Seed, t.Confidence, t.Method, t.Budget = o.Seed, o.Confidence, cmp.Or(to.Method, AutoMethod), to.Budget
+	return t, err
+}
+
+// tuning puts a result in the scenario's own names.
+func (s *Search) tuning(r *optimize.Result) *Tuning {
+	m := s.model
+	t := &Tuning{
+		Version: FormatVersion, Status: Status(r.Status), Checked: r.Status != optimize.Unchecked, Simulations: r.Simulations,
+		Heading: m.heading(), Outcome: s.outcome(r.Design, s.digits(r.X)), Warnings: distinct(s.Warnings(), r.Warnings),
+		Goal: m.scenario.Objective.Text, Maximize: m.scenario.Maximize, X: r.X,
+	}
+	if !t.Checked {
+		t.Status = Undecided
+	}
+	if s.prepared != nil {
+		t.Run = m.run(s.prepared.Run)
+	}
+	if r.Today != nil {
+		today := s.outcome(*r.Today, givenDigits)
+		t.Today = &today
+	}
+	names := t.Variables.entries()
+	for _, i := range r.AtMin {
+		t.AtBounds = append(t.AtBounds, AtBound{Variable: names[i], Side: "min", Value: Number(r.X[i])})
+	}
+	for _, i := range r.AtMax {
+		t.AtBounds = append(t.AtBounds, AtBound{Variable: names[i], Side: "max", Value: Number(r.X[i])})
+	}
+	for _, fewer := range r.OneFewer {
+		o := s.outcome(fewer.Design, givenDigits)
+		t.OneFewer = append(t.OneFewer, Fewer{
+			Variable: names[fewer.Variable], Value: Number(fewer.X[fewer.Variable]), Objective: o.Objective, Constraints: o.Constraints,
+		})
+	}
+	for _, step := range r.History {
+		t.History = append(t.History, Step{
+			Phase: string(step.Phase), Simulations: step.Simulations, Values: step.Values, Multipliers: step.Multipliers,
+		})
+	}
+	return t
+}
+
+func (s *Search) outcome(d optimize.Design, digits int) Outcome {
+	o := Outcome{
+		Variables: s.model.design(d.X, digits),
+		Objective: Interval{Estimate: Number(d.Objective.Value), Low: Number(d.Objective.Low), High: Number(d.Objective.High)},
+	}
+	for i, v := range d.Constraints {
+		c := s.model.scenario.Constraints[i]
+		// Where the right side varies, the method saw the difference against 0.
+		right := math.NaN()
+		if d.Means != nil || len(c.Right.Metrics)+len(c.Right.Outputs) == 0 {
+			right = c.Right.Value(d.X, arguments(c.Right, s.layout, d.Means))
+		}
+		shift := right - v.Limit
+		o.Constraints = append(o.Constraints, Constraint{
+			Text: c.Text, Estimate: Number(v.Estimate + shift), Bound: Number(v.Bound + shift), Limit: Number(right),
+			Holds: v.Holds, Misses: v.Misses, Binds: v.Binds, ShadowPrice: Number(v.ShadowPrice),
+			AtLeast: c.AtLeast, Unit: unitOf(c.Left),
+		})
+	}
+	return o
+}
+
+// digits returns how many to show of a design: four, and more where a small
+// change would matter, in a narrow range or at a station that is nearly full.
+func (s *Search) digits(x []float64) int {
+	const usual = 4
+	room := 1.0 // the relative change that makes another design of it
+	for i, v := range s.Problem.Variables {
+		if !v.Integer && v.Max > v.Min && x[i] != 0 {
+			room = min(room, (v.Max-v.Min)/math.Abs(x[i]))
+		}
+	}
+	if s.prepared != nil {
+		if network, err := s.model.scenario.Network(x); err == nil {
+			room = min(room, leastSpare(network, s.prepared.Run))
+		}
+	}
+	return min(usual+int(-math.Log10(room)), givenDigits)
+}
+
+// leastSpare returns the share of its capacity that the busiest stable station has left.
+func leastSpare(network queue.Network, run queue.Run) float64 {
+	spare := 1.0
+	if traffic, err := queue.Analyze(network, run); err == nil {
+		for _, station := range traffic.Stations {
+			if station.Load < 1 {
+				spare = min(spare, 1-station.Load)
+			}
+		}
+	}
+	return spare
+}
