@@ -53,6 +53,8 @@ func (p *page) loads(a *app.Analysis) {
 		switch {
 		case l.Unstable:
 			note = "UNSTABLE"
+		case l.Load >= 1:
+			note = "overloaded"
 		case l.Load == busiest && busiest > 0 && tied < len(a.Stations):
 			note = "busiest"
 		}
@@ -61,7 +63,7 @@ func (p *page) loads(a *app.Analysis) {
 	switch {
 	case known:
 		p.table(table)
-		p.also("Work is the servers that the visits would keep busy if none were lost. Load is work per server.")
+		p.also("Means over the run, as if nobody were lost. Work is the servers kept busy; load is work per server.")
 	case a.Closed:
 		p.say("The network is closed, so its loads depend on its queues.")
 	default:

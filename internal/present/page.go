@@ -7,6 +7,7 @@ package present
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/queueopt/queueopt/internal/app"
@@ -60,6 +61,21 @@ func titled(heading string, unit app.Unit, timeUnit string) string {
 		return heading + " (" + symbol + ")"
 	}
 	return heading
+}
+
+// spelledOut follows a constraint with the value of its limit, unless the text
+// shows it: "mean_wait <= target (20 s)".
+func spelledOut(constraint string, limit app.Number, unit string) string {
+	if !limit.Exists() {
+		return constraint
+	}
+	sides := strings.FieldsFunc(strings.ReplaceAll(constraint, " ", ""), func(r rune) bool { return strings.ContainsRune("<>=≤≥", r) })
+	for _, side := range sides {
+		if written, err := strconv.ParseFloat(strings.TrimSuffix(side, unit), 64); err == nil && written == float64(limit) {
+			return constraint
+		}
+	}
+	return constraint + " (" + display.WithUnit(display.Digits(float64(limit), exactDigits), unit) + ")"
 }
 
 // length says how long a replication is, to follow the word "replications".

@@ -98,6 +98,14 @@ func TestTuningCSVIsTidy(t *testing.T) {
 	assert.Equal(t, []string{"staff=13", "objective", "25*staff", "325"}, rows[7][1:5])
 }
 
+func TestALimitIsSpelledOutOnlyWhereItsTextHidesIt(t *testing.T) {
+	for _, plain := range []string{"mean_wait <= 20", "mean_wait<=20 s", "2e1 >= mean_wait"} {
+		assert.Equal(t, plain, spelledOut(plain, 20, "s"))
+	}
+	assert.Equal(t, "mean_wait <= 2min (120 s)", spelledOut("mean_wait <= 2min", 120, "s"))
+	assert.Equal(t, "p_lost <= most (0.01)", spelledOut("p_lost <= most", 0.01, ""))
+}
+
 func TestALoadIsNeverRoundedToOne(t *testing.T) {
 	assert.Equal(t, "0.99999", load(0.99999))
 	assert.Equal(t, "1.00001", load(1.00001))

@@ -14,6 +14,9 @@ func Simulation(s *app.Simulation) string {
 	p.table(standardTable(s))
 	p.table(askedTable(s))
 	p.table(limitsTable(s))
+	if s.Objective != nil {
+		p.say("The objective, %s, is %s.", text.Brief(s.Goal), plusMinus(*s.Objective))
+	}
 	if s.Replications == 1 {
 		p.say("One replication gives no confidence intervals. Seed %d.", s.Seed)
 	} else {
@@ -32,16 +35,13 @@ func standardTable(s *app.Simulation) *display.Table {
 	return grid.table()
 }
 
-// askedTable lists what the file and the flags asked for, and the objective.
+// askedTable lists what the file and the flags asked for.
 func askedTable(s *app.Simulation) *display.Table {
 	table := display.NewTable("Metric", "estimate", display.Percent(s.Confidence)+" interval")
 	for _, m := range s.Metrics {
 		if m.Asked || m.Kind == "" && m.Standard || !m.Standard && !m.Limited {
 			table.Add(intervalRow(m.Text, m.Interval, m.Unit.Symbol(s.TimeUnit))...)
 		}
-	}
-	if s.Objective != nil {
-		table.Add(intervalRow("objective: "+text.Brief(s.Goal), *s.Objective, "")...)
 	}
 	return table
 }
@@ -58,7 +58,7 @@ func limitsTable(s *app.Simulation) *display.Table {
 		case !l.Low.Exists():
 			verdict = "unknown"
 		}
-		table.Add(append(intervalRow(l.Text, l.Interval, l.Unit.Symbol(s.TimeUnit)), verdict)...)
+		table.Add(append(intervalRow(spelledOut(l.Text, l.Limit, l.Unit.Symbol(s.TimeUnit)), l.Interval, l.Unit.Symbol(s.TimeUnit)), verdict)...)
 	}
 	return table
 }

@@ -133,7 +133,7 @@ func (p *page) limits(t *app.Tuning) {
 				today += " (missed)"
 			}
 		}
-		table.Add(c.Text, estimate, bound, verdict(c, t.Checked), today, price(c, t))
+		table.Add(spelledOut(c.Text, c.Limit, c.Unit.Symbol(t.TimeUnit)), estimate, bound, verdict(c, t.Checked), today, price(c, t))
 	}
 	p.table(table)
 	if hidden := len(t.Constraints) - len(order); hidden > 0 {
