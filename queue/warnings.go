@@ -48,7 +48,7 @@ func (a *analysis) warnOfOverload() bool {
 		if math.IsInf(l.Load, 0) {
 			a.warn("Station %q is unstable: it has no server on duty during the run, so its waits grow with the length of the run.", s.Name)
 		} else {
-			a.warn("Station %q is unstable: its load is %s, so its queue and its waits grow with the length of the run.", s.Name, display.Number(display.Round(l.Load, 3)))
+			a.warn("Station %q is unstable: its load is %s, so its queue and its waits grow with the length of the run.", s.Name, display.Number(display.Round(a.Stations[i].Load, 3)))
 		}
 	}
 	if unstable > mostNamed {

@@ -1,0 +1,46 @@
+package stats
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func sampleOf(width int, rows ...float64) *Sample {
+	s := NewSample(width, len(rows)/width)
+	s.Add(rows)
+	return s
+}
+
+func TestAMeanHasStudentsInterval(t *testing.T) {
+	// The mean is 13, the standard deviation sqrt(2.5), and t(0.975, 4) is 2.776445.
+	e := sampleOf(1, 11, 12, 13, 14, 15).Output(0, 0.95)
+	assert.InDelta(t, 13, e.Value, 1e-12)
+	assert.InDelta(t, 13+2.776445*math.Sqrt(0.5), e.High, 1e-6)
+}
+
+func TestARatioIsPooled(t *testing.T) {
+	s := sampleOf(2, 10, 1, 0, 9)
+	assert.InDelta(t, 1, s.Ratio(s.Column(0), s.Column(1), Range{}, 0.95).Value, 1e-12)
+}
+
+func TestWhatWasNeverSeenHasThePoissonBound(t *testing.T) {
+	// No event in n trials gives an upper limit of -ln(0.025)/n.
+	e := sampleOf(1, make([]float64, 1000)...).Output(0, 0.95)
+	assert.Zero(t, e.Low)
+	assert.InDelta(t, 3.688879/1000, e.High, 1e-8)
+}
+
+func TestWhatDoesNotExistIsNaN(t *testing.T) {
+	s := sampleOf(2, 0, 0, 0, 0)
+	assert.True(t, math.IsNaN(s.Ratio(s.Column(0), s.Column(1), Range{}, 0.95).Value))
+	assert.True(t, math.IsNaN(sampleOf(1, 3).Output(0, 0.95).High))
+}
+
+func TestADifferenceKeepsThePairing(t *testing.T) {
+	s := sampleOf(2, 11, 10, 52, 50, 93, 90)
+	e := Combine(func(v []float64) float64 { return v[0] - v[1] }, 0.95, s.Output(0, 0.95), s.Output(1, 0.95))
+	// The differences are 1, 2 and 3, and t(0.975, 2) is 4.302653.
+	assert.InDelta(t, 2+4.302653/math.Sqrt(3), e.High, 1e-5)
+}

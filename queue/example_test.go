@@ -1,0 +1,76 @@
+package queue_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/queueopt/queueopt/queue"
+	"github.com/queueopt/queueopt/rng"
+)
+
+func Example() {
+	clinic := queue.Network{ // times in minutes
+		Arrivals: []queue.Arrivals{{To: queue.To("triage"), Rate: 0.25}},
+		Stations: []queue.Station{
+			{Name: "triage", Service: rng.Exponential{Mean: 3}, Next: queue.To("doctor")},
+			{Name: "doctor", Servers: 4, Service: rng.LogNormal{Mean: 12, CV: 0.6}},
+		},
+	}
+	result, err := queue.Simulate(context.Background(), clinic, queue.Settings{
+		Run:  queue.Run{Customers: 10_000, Warmup: 500},
+		Seed: 1,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	wait := result.Get(queue.Metric{Kind: queue.MeanWait, Station: "triage"})
+	fmt.Printf("wait for triage: %.1f (%.1f to %.1f)\n", wait.Value, wait.Low, wait.High)
+	// Output: wait for triage: 8.9 (8.8 to 9.0)
+}
+
+// A rule of your own sends a customer to the overflow desk only when the main one
+// has three present.
+func ExampleRule() {
+	overflow := &queue.Rule{
+		Stations: []string{"main", "overflow"},
+		Pick: func(c queue.Choice) int {
+			if c.Present[0] >= 3 {
+				return 1
+			}
+			return 0
+		},
+	}
+	desks := queue.Network{
+		Arrivals: []queue.Arrivals{{To: queue.Route{Rule: overflow}, Rate: 1}},
+		Stations: []queue.Station{
+			{Name: "main", Service: rng.Exponential{Mean: 1}},
+			{Name: "overflow", Service: rng.Exponential{Mean: 1}},
+		},
+	}
+	used := queue.Metric{Kind: queue.Utilization, Station: "overflow"}
+	result, err := queue.Simulate(context.Background(), desks, queue.Settings{
+		Run: queue.Run{Customers: 2000, Warmup: 100}, Metrics: []queue.Metric{used},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%v = %.2f\n", used, result.Get(used).Value)
+	// Output: overflow.utilization = 0.25
+}
+
+func ExampleAnalyze() {
+	rework := queue.Network{
+		Arrivals: []queue.Arrivals{{To: queue.To("lathe"), Rate: 0.9}},
+		Stations: []queue.Station{{
+			Name: "lathe", Service: rng.Exponential{Mean: 1},
+			Next: queue.Route{Random: []queue.Branch{{Station: "lathe", P: 0.25}}},
+		}},
+	}
+	traffic, err := queue.Analyze(rework, queue.Run{Customers: 1000})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(traffic.Warnings[0])
+	// Output: Station "lathe" is unstable: its load is 1.2, so its queue and its waits grow with the length of the run.
+}

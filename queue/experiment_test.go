@@ -1,0 +1,153 @@
+package queue_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/queueopt/queueopt/queue"
+	"github.com/queueopt/queueopt/rng"
+)
+
+func replicate(t *testing.T, e *queue.Experiment, trials []queue.Trial) [][]float64 {
+	t.Helper()
+	width := len(e.Tallies())
+	rows := make([]float64, width*len(trials))
+	require.NoError(t, e.Replicate(t.Context(), trials, rows))
+	return slices.Collect(slices.Chunk(rows, width))
+}
+
+func firstTrials(n int) []queue.Trial {
+	trials := make([]queue.Trial, n)
+	for i := range trials {
+		trials[i].Replication.Index = uint32(i)
+	}
+	return trials
+}
+
+func meanRow(rows [][]float64) []float64 {
+	mean := make([]float64, len(rows[0]))
+	for _, row := range rows {
+		floats.AddScaled(mean, 1/float64(len(rows)), row)
+	}
+	return mean
+}
+
+// Trials are bundled into vector lanes and layers, and engines are reused. None of
+// that may show in a row.
+func TestARowDependsOnItsTrialAlone(t *testing.T) {
+	var trials []queue.Trial
+	for point := range 23 {
+		n := line(1.2+float64(point)/10, 2)
+		n.Arrivals[0].Rate = 1 - float64(point%3)/10
+		switch point % 7 {
+		case 4:
+			n.Stations[1].Service = rng.Gamma{Mean: 0.5, CV: 0.5}
+		case 5:
+			n.Stations[0].Servers = 2
+		case 6:
+			n.Stations[0].Capacity = 3
+		}
+		for _, trial := range firstTrials(1 + point%11) {
+			trials = append(trials, queue.Trial{Network: &n, Replication: trial.Replication})
+		}
+	}
+	metrics := append(queue.StandardMetrics(line(1, 1)), queue.Metric{Kind: queue.WaitQuantile, P: 0.9}, queue.Metric{Kind: queue.ServiceLevel, Station: "s1", Within: 1})
+	for _, run := range []queue.Run{{Customers: 150, Warmup: 70}, {Duration: 150, Warmup: 70}} {
+		settings := queue.Settings{Run: run, Metrics: metrics, Search: true, Workers: 1}
+		e, err := queue.NewExperiment(t.Context(), line(2, 2), settings)
+		require.NoError(t, err)
+		for i, row := range replicate(t, e, trials) {
+			fresh, err := queue.NewExperiment(t.Context(), line(2, 2), settings)
+			require.NoError(t, err)
+			require.Equal(t, replicate(t, fresh, trials[i:i+1])[0], row, "trial %d", i)
+		}
+	}
+}
+
+func TestControlsHaveMeanZero(t *testing.T) {
+	several, tangled := line(1.3, 1.5), line(1.3, 1.5)
+	several.Stations[0].Servers, several.Stations[0].Service = 3, rng.LogNormal{Mean: 2.4, CV: 1}
+	tangled.Stations[0].Patience, tangled.Stations[0].Discipline = rng.Exponential{Mean: 3}, queue.LIFO
+	tangled.Stations[1].Shifts = queue.Shifts{Step: 2, Counts: []int{3, 1}, AtEnd: queue.Restart}
+	tangled.Stations[1].Next = queue.Route{Random: []queue.Branch{{Station: "s0", P: 0.2}}}
+	for _, n := range []queue.Network{line(1.3, 1.5), several, tangled} {
+		// Short runs, since a bias would come from the edges of the window.
+		for _, run := range []queue.Run{{Customers: 8, Warmup: 3}, {Duration: 8, Warmup: 3}} {
+			e, err := queue.NewExperiment(t.Context(), n, queue.Settings{Run: run, Metrics: []queue.Metric{{}}, Search: true})
+			require.NoError(t, err)
+			rows, controls := replicate(t, e, firstTrials(10_000)), 0
+			for column, tally := range e.Tallies() {
+				if !tally.Control {
+					continue
+				}
+				values := make([]float64, len(rows))
+				for i, row := range rows {
+					values[i] = row[column]
+				}
+				mean, sd := stat.MeanStdDev(values, nil)
+				assert.Less(t, math.Abs(mean), 4*sd/math.Sqrt(float64(len(rows))), "column %d under %+v", column, run)
+				controls++
+			}
+			assert.Equal(t, 7, controls)
+		}
+	}
+}
+
+func TestASearchRulesOutWhatCannotRun(t *testing.T) {
+	broken := line(2, -1)
+	e, err := queue.NewExperiment(t.Context(), line(2, 2), queue.Settings{Run: queue.Run{Customers: 10}, Search: true})
+	require.NoError(t, err)
+	rows := replicate(t, e, []queue.Trial{{Network: &broken}, {}})
+	assert.True(t, math.IsNaN(rows[0][0]))
+	assert.Equal(t, 10.0, e.Value(0, rows[1]))
+}
+
+// The histograms are held to the exact quantiles of the same customers, from the log.
+func TestQuantilesAreThoseOfTheCustomers(t *testing.T) {
+	for name, service := range map[string]rng.Distribution{
+		"exponential": rng.Exponential{Mean: 1e-3}, "lognormal": rng.LogNormal{Mean: 1e-3, CV: 2}, "uniform": rng.Uniform{Min: 5e-4, Max: 15e-4},
+	} {
+		var sojourns []float64
+		settings := queue.Settings{Run: queue.Run{Customers: 10_000}, Replications: 10, Log: func(v queue.Visit) error {
+			sojourns = append(sojourns, v.Leave-v.Arrive)
+			return nil
+		}}
+		for _, p := range []float64{0.1, 0.5, 0.9, 0.99} {
+			settings.Metrics = append(settings.Metrics, queue.Metric{Kind: queue.SojournQuantile, P: p})
+		}
+		n := oneStation(600, queue.Station{Service: service})
+		result, err := queue.Simulate(t.Context(), n, settings)
+		require.NoError(t, err)
+		settings.Search = true
+		e, err := queue.NewExperiment(t.Context(), n, settings)
+		require.NoError(t, err)
+		mean := meanRow(replicate(t, e, firstTrials(settings.Replications)))
+		slices.Sort(sojourns)
+		for i, m := range settings.Metrics {
+			exact := stat.Quantile(m.P, stat.Empirical, sojourns, nil)
+			assert.InEpsilon(t, exact, result.Get(m).Value, 0.002, "%s %v", name, m)
+			assert.InEpsilon(t, exact, e.Value(i, mean), 0.01, "%s %v in a search", name, m)
+		}
+	}
+}
+
+func TestAQuantileOnARepeatedValueIsExact(t *testing.T) {
+	backlog := queue.Network{
+		Arrivals: []queue.Arrivals{{To: queue.To("s"), Initial: 10}},
+		Stations: []queue.Station{{Name: "s", Service: rng.Deterministic{Value: 1.1}}},
+	}
+	result, err := queue.Simulate(t.Context(), backlog, queue.Settings{Metrics: []queue.Metric{
+		{Kind: queue.WaitQuantile, P: 0.1}, {Kind: queue.WaitQuantile, P: 0.7}, {Kind: queue.SojournQuantile, P: 0.95},
+	}})
+	require.NoError(t, err)
+	for i, want := range []float64{0, 6.6, 11} {
+		e := result.Estimates[i]
+		assert.InDeltaSlice(t, []float64{want, want, want}, []float64{e.Low, e.Value, e.High}, 1e-12)
+	}
+}

@@ -1,0 +1,88 @@
+package queue_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/queueopt/queueopt/queue"
+	"github.com/queueopt/queueopt/rng"
+)
+
+func TestEachMistakeNamesItsField(t *testing.T) {
+	type n = queue.Network
+	type s = queue.Settings
+	one := rng.Deterministic{Value: 1}
+	for want, spoil := range map[string]func(*n, *s){
+		`stations[0].next: there is no station "s11"; did you mean "s1"?`: func(n *n, _ *s) { n.Stations[0].Next = queue.To("s11") },
+		`stations[1].name: "s0" is already`:                               func(n *n, _ *s) { n.Stations[1].Name = "s0" },
+		"stations[1].service.mean: ":                                      func(n *n, _ *s) { n.Stations[1].Service = rng.Exponential{Mean: -1} },
+		"stations[1].service: is missing":                                 func(n *n, _ *s) { n.Stations[1].Service = nil },
+		"stations[1].when_full: needs a capacity":                         func(n *n, _ *s) { n.Stations[1].Block = true },
+		"stations[1].balk[1]: must be a probability":                      func(n *n, _ *s) { n.Stations[1].Balk = []float64{0, math.NaN()} },
+		"stations[1].servers.counts: are all 0":                           func(n *n, _ *s) { n.Stations[1].Shifts = queue.Shifts{Step: 1, Counts: []int{0}} },
+		"stations[1].breakdowns: needs both":                              func(n *n, _ *s) { n.Stations[1].Breakdowns.Up = one },
+		"stations[0].next: there is no way out":                           func(n *n, _ *s) { n.Stations[1].Next = queue.To("s0") },
+		"arrivals[0].batch: must be in whole numbers":                     func(n *n, _ *s) { n.Arrivals[0].Batch = rng.Exponential{Mean: 3} },
+		"arrivals[0]: must have only one of":                              func(n *n, _ *s) { n.Arrivals[0].Interarrival = one },
+		"arrivals[0].initial: makes 1000000000 customers":                 func(n *n, _ *s) { n.Arrivals[0].Rate, n.Arrivals[0].Initial = 0, 1e9 },
+		"run: needs customers or a duration":                              func(_ *n, s *s) { s.Run = queue.Run{} },
+		"run.duration: makes about 1e+12 arrivals":                        func(_ *n, s *s) { s.Run = queue.Run{Duration: 1e12} },
+		"metrics[0]: utilization needs a station":                         func(_ *n, s *s) { s.Metrics = []queue.Metric{{Kind: queue.Utilization}} },
+		"metrics[0]: wait_quantile needs a share":                         func(_ *n, s *s) { s.Metrics = []queue.Metric{{Kind: queue.WaitQuantile, P: 95}} },
+		"stations[0].next.random: the probabilities add up to 1.2": func(n *n, _ *s) {
+			n.Stations[0].Next = queue.Route{Random: []queue.Branch{{Station: "s0", P: 0.6}, {Station: "s1", P: 0.6}}}
+		},
+		"stations[1].retry.after: must be above 0 when p is 1": func(n *n, _ *s) {
+			n.Stations[1].Capacity, n.Stations[1].Retry = 1, queue.Retry{P: 1, After: rng.Deterministic{}}
+		},
+		"stations[0].next: a branch of this fork leads back": func(n *n, _ *s) {
+			n.Stations[0].Next = queue.Route{Fork: []string{"s1"}}
+			n.Stations[1].Next = queue.Route{Random: []queue.Branch{{Station: "s0", P: 0.1}}}
+		},
+		"stations[0].next: a station with the shared discipline cannot lead": func(n *n, _ *s) {
+			n.Stations[0].Discipline, n.Stations[1].Capacity, n.Stations[1].Block = queue.Shared, 1, true
+		},
+		"routes are nested more than 100 deep": func(n *n, _ *s) {
+			r := &n.Stations[0].Next
+			*r = queue.Route{Fork: []string{"s1"}, Then: r}
+		},
+	} {
+		network, settings := line(2, 2), queue.Settings{Run: queue.Run{Customers: 10}}
+		require.NoError(t, queue.Validate(network, settings))
+		spoil(&network, &settings)
+		_, err := queue.Simulate(t.Context(), network, settings)
+		assert.ErrorContains(t, err, want)
+		var field *queue.FieldError
+		assert.ErrorAs(t, queue.Validate(network, settings), &field, want)
+	}
+}
+
+type negative struct{ rng.Exponential }
+
+func (d negative) Quantile(p float64) float64 {
+	if p > 0.61 && p < 0.62 {
+		return -1
+	}
+	return d.Exponential.Quantile(p)
+}
+
+func TestFaultsInTheCallersCodeAreErrors(t *testing.T) {
+	settings := queue.Settings{Run: queue.Run{Customers: 5000}, Replications: 2}
+	for _, settings.Engine = range []queue.Engine{queue.EventEngine, queue.RecursionEngine} {
+		_, err := queue.Simulate(t.Context(), oneStation(0.5, queue.Station{Service: negative{rng.Exponential{Mean: 1}}}), settings)
+		assert.ErrorContains(t, err, "a distribution gave -1")
+	}
+	settings.Engine = queue.AutoEngine
+	for want, pick := range map[string]func(queue.Choice) int{
+		"a routing rule picked 7": func(queue.Choice) int { return 7 },
+		"out of range":            func(c queue.Choice) int { return c.Present[3] },
+	} {
+		n := line(2, 2)
+		n.Stations[0].Next = queue.Route{Rule: &queue.Rule{Stations: []string{"s1"}, Pick: pick}}
+		_, err := queue.Simulate(t.Context(), n, settings)
+		assert.ErrorContains(t, err, want)
+	}
+}
