@@ -35,6 +35,15 @@ func TestFlowsRunFromBranchesToTheirJoin(t *testing.T) {
 	}, traffic.Flows)
 }
 
+func TestWhatCannotHappenHasNoInterval(t *testing.T) {
+	n := line(5, 5)
+	n.Stations[0].Capacity, n.Stations[1].Capacity, n.Stations[1].Block = 100, 1, true
+	result, err := queue.Simulate(t.Context(), n, queue.Settings{Run: queue.Run{Customers: 10}})
+	require.NoError(t, err)
+	assert.Positive(t, result.Get(queue.Metric{Kind: queue.PLost, Station: "s0"}).High)
+	assert.Zero(t, result.Get(queue.Metric{Kind: queue.PLost, Station: "s1"}).High)
+}
+
 func TestWarnings(t *testing.T) {
 	unit := rng.Exponential{Mean: 1}
 	for _, c := range []struct {

@@ -21,6 +21,9 @@ func (c *compiler) sources() {
 			c.add("initial", "makes %.0f customers present, and the limit is %d", present, engine.MostPresent)
 		}
 		c.withinItem(before, "arrivals", i)
+		if len(c.mistakes) == 0 {
+			successors(into.To, into.Class, func(to int) { c.model.Stations[to].Entrance = true })
+		}
 
 		// A source has no name, so it goes by its class and its first station.
 		name := kernel.Mix(draw.HashName(a.Class)) ^ draw.HashName(firstStation(&a.To, 0))

@@ -37,7 +37,10 @@ type features struct{ waits, abandons, loses bool }
 
 func featuresOf(s *engine.Station) features {
 	queues := s.Servers != engine.Unlimited && s.Discipline != engine.Shared
-	return features{waits: queues, abandons: queues && len(s.Patience) > 0, loses: s.Capacity < engine.Unlimited || len(s.Balk) > 0}
+	abandons := queues && len(s.Patience) > 0
+	// Only a customer with a server to keep is blocked rather than lost.
+	overflows := s.Capacity < engine.Unlimited && (!s.Block || s.Entrance || abandons && s.RetryP > 0)
+	return features{waits: queues, abandons: abandons, loses: overflows || len(s.Balk) > 0}
 }
 
 func newLayout(m *engine.Model, search bool) layout {

@@ -70,7 +70,7 @@ func (a *analysis) warnOfIdleFields(s *engine.Station, at int, visitors []int) {
 	idle(s.RetryAfter.Of != nil && !can.loses && !can.abandons, "retry", "nobody is lost, balks or abandons there")
 	idle(len(s.Balk) > 0 && slices.Max(s.Balk) == 0, "balk", "every chance is 0")
 	idle(s.AtEnd != engine.Finish && slices.Min(s.Counts) == s.Servers, "at_shift_end", "the number of servers never falls")
-	idle(s.Block && !a.fedByStation(at), "blocking when full", "only arrivals from outside come there, and they are lost")
+	idle(s.Block && s.Entrance && !a.fedByStation(at), "blocking when full", "only arrivals from outside come there, and they are lost")
 }
 
 func (a *analysis) fedByStation(at int) bool {

@@ -29,7 +29,7 @@ func newSigns(m *engine.Model, plan *engine.Plan) signs {
 func hidesLoad(s engine.Station) bool {
 	f, ruled := featuresOf(&s), false
 	s.Next.Walk(func(r *engine.Route) { ruled = ruled || r.Way == engine.Rule || r.Way == engine.Shortest })
-	return f.loses || f.abandons || ruled || len(s.Counts) > 0
+	return f.loses || f.abandons || s.Block || ruled || len(s.Counts) > 0
 }
 
 // Warnings returns sentences about what a mean of rows shows to have gone amiss.

@@ -131,6 +131,8 @@ type Station struct {
 	RetryAfter Law
 	Up, Repair Law
 	Next       *Route
+	// Entrance says that arrivals from outside may come here first.
+	Entrance bool
 
 	hash     uint64
 	loopSlot int   // where customers count their visits here, or -1 outside loops
