@@ -11,6 +11,8 @@ var (
 	profileFields = []string{"step", "rates"}
 )
 
+const noArrivals = "it is 0, so nobody comes from this source and it has no effect"
+
 func (r *reader) arrivals(f fields) maker[queue.Arrivals] {
 	to := r.route(f.need("to", "the station, or the route, that these customers go to"))
 	batch := r.distribution(f.get("batch"), countOf("customers", 1, maxPresent))
@@ -37,7 +39,7 @@ func (r *reader) timing(f fields) maker[queue.Arrivals] {
 	}
 	switch kind {
 	case "rate":
-		rate := r.number(v, anyRate)
+		rate := r.effective(v, anyRate, noArrivals)
 		return func(d *design) queue.Arrivals { return queue.Arrivals{Rate: rate(d)} }
 	case "interarrival":
 		return r.renewals(v, f.get("first"))
@@ -52,7 +54,7 @@ func (r *reader) timing(f fields) maker[queue.Arrivals] {
 		times := r.times(v)
 		return func(d *design) queue.Arrivals { return queue.Arrivals{Times: times(d)} }
 	case "initial":
-		count := r.number(v, countOf("customers", 0, maxPresent))
+		count := r.effective(v, countOf("customers", 0, maxPresent), noArrivals)
 		return func(d *design) queue.Arrivals { return queue.Arrivals{Initial: whole(count(d))} }
 	}
 	return always(queue.Arrivals{})

@@ -1,8 +1,8 @@
 package scenarios
 
 import (
-	"errors"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/queueopt/queueopt/queue"
@@ -48,20 +48,15 @@ func (r *reader) checkModel() {
 	if s.build == nil || r.full() || anyNaN(r.start...) {
 		return
 	}
-	try := func(x []float64) (queue.Network, findings) {
-		d := &design{x: x, findings: findings{file: r.file}, thorough: true}
-		return s.build(d), d.findings
-	}
-	_, start := try(r.start)
+	_, start := r.judge(r.start)
 	r.warnings = append(r.warnings, start.warnings...)
-	if len(start.mistakes) == 0 {
-		return
-	}
-	size := len(s.sample.Stations) + len(s.sample.Arrivals)
-	for _, x := range r.probes()[:min(2+maxProbedParts/(size+1), maxProbes)] {
-		if network, found := try(x); len(found.mistakes) == 0 {
-			s.sample = network
-			return
+	if len(start.mistakes) > 0 && r.varying > 0 {
+		size := len(s.sample.Stations) + len(s.sample.Arrivals)
+		for _, x := range r.probes()[:min(2+maxProbedParts/(size+1), maxProbes)] {
+			if network, found := r.judge(x); len(found.mistakes) == 0 {
+				s.sample = network
+				return
+			}
 		}
 	}
 	for _, m := range start.mistakes {
@@ -69,38 +64,33 @@ func (r *reader) checkModel() {
 	}
 }
 
-// Locate returns Mistakes with lines for an error from package queue that names
-// fields of the model. Any other error comes back as it is.
-func (s *Scenario) Locate(err error) error {
-	f := findings{file: s.source.File}
-	for _, wrong := range fieldErrors(err) {
-		f.add(s.locate(wrong))
-	}
-	if len(f.mistakes) == 0 {
-		return err
-	}
-	return f.err()
-}
-
-func (s *Scenario) locate(wrong *queue.FieldError) Mistake {
-	m := Mistake{File: s.source.File, Field: wrong.Path, Problem: wrong.Problem}
-	// The metrics that were simulated are numbered otherwise than the file's.
-	if v := s.root.Find(wrong.Path); v != s.root && !strings.HasPrefix(wrong.Path, "metrics") {
-		m.Line = int(v.Line)
-	}
-	return m
-}
-
-func fieldErrors(err error) (found []*queue.FieldError) {
-	if joined, ok := errors.AsType[interface {
-		error
-		Unwrap() []error
-	}](err); ok {
-		for _, inner := range joined.Unwrap() {
-			found = append(found, fieldErrors(inner)...)
+// judge builds the network of design x and finds what reading the file did not.
+func (r *reader) judge(x []float64) (queue.Network, findings) {
+	d := &design{x: x, findings: findings{file: r.file}, thorough: true}
+	network := r.s.build(d)
+	known := slices.Concat(r.mistakes, d.mistakes)
+	if len(known) == 0 {
+		for _, wrong := range fieldErrors(queue.Validate(network, queue.Settings{Run: r.s.Run})) {
+			d.add(r.s.locate(wrong))
 		}
-	} else if wrong, ok := errors.AsType[*queue.FieldError](err); ok {
-		found = append(found, wrong)
+		return network, d.findings
 	}
-	return found
+	// The network has placeholders, so only complaints about its sound entries are
+	// true. An impossible run keeps Validate from judging it as a whole.
+	flawed := map[string]bool{}
+	for _, m := range known {
+		flawed[entryOf(m.Field)] = true
+	}
+	if len(r.s.places.stations.names) == 0 {
+		return network, d.findings
+	}
+	for _, wrong := range fieldErrors(queue.Validate(network, queue.Settings{Run: queue.Run{Customers: -1}})) {
+		if entry := entryOf(wrong.Path); entry != "" && !flawed[entry] && strings.EqualFold(r.s.root.Find(entry).Path(), entry) {
+			d.add(r.s.locate(wrong))
+		}
+	}
+	return network, d.findings
 }
+
+// entryOf returns "stations[1]" for any path within it, and "" outside a list.
+func entryOf(path string) string { return strings.ToLower(path[:strings.Index(path, "]")+1]) }

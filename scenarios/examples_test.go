@@ -6,6 +6,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/queueopt/queueopt/queue"
 )
 
 func TestExamplesLoadWithoutWarnings(t *testing.T) {
@@ -17,8 +19,9 @@ func TestExamplesLoadWithoutWarnings(t *testing.T) {
 		assert.Equal(t, example.Name, s.Name)
 		assert.NotEmpty(t, example.Description)
 		assert.Empty(t, s.Warnings, example.Name)
-		_, err = s.Network(s.Design())
+		result, err := queue.Simulate(t.Context(), networkOf(t, s), queue.Settings{Run: s.Run, Replications: 8})
 		require.NoError(t, err)
+		assert.Empty(t, result.Warnings, example.Name)
 		_, err = s.Problem()
 		require.NoError(t, err)
 	}

@@ -7,8 +7,9 @@ const (
 	// maxExpressionBytes bounds all expressions together, with each expanded.
 	maxExpressionBytes = 4 << 20
 	// maxNames bounds the variables, counting every entry of a vector, and apart
-	// from them the parameters, the outputs and the classes.
+	// from them the parameters and the outputs.
 	maxNames       = 10_000
+	maxClasses     = 1_000
 	maxStations    = 100_000
 	maxSources     = 100_000
 	maxExpressions = 10_000

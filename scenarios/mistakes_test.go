@@ -103,6 +103,13 @@ func TestEachMistakeIsToldOnce(t *testing.T) {
 		{sketch{source: `"to": "desk", "times": "log.csv"`}, `found only the file's name`},
 		{sketch{source: `"to": "desk", "times": {"file": "log.csv"}`}, `no file is opened here`},
 		{sketch{source: `"to": "desk", "initial": 1000000000000`}, `arrivals[0].initial: 1000000000000 is more than the limit of 10000000`},
+		{sketch{source: `"to": "desk", "rate": 1, "batch": {"dist": "exponential", "mean": 2}`}, `f.json:2: arrivals[0].batch: must be in whole numbers`},
+		{sketch{source: `"to": "desk", "interarrival": 0`}, `f.json:2: arrivals[0].interarrival: must have a mean above 0`},
+		{sketch{station: `"next": "desk"`}, `f.json:`},
+		{sketch{station: `"servers": {"step": 1, "counts": [0, 0]}`}, `f.json:3: stations[0].servers.counts: are all 0`},
+		{sketch{top: x, service: `"x"`, station: `"servers": "infinite", "breakdowns": {"up": 9, "repair": 1}`}, `f.json:3: stations[0].breakdowns: cannot be combined`},
+		{sketch{source: `"to": "desk", "initial": 2`, station: `"next": "desk"`, run: "null"}, `f.json:4: run: needs a duration`},
+		{sketch{run: `{"duration": 1e12}`}, `f.json:4: run.duration: makes about 1e+12 arrivals`},
 		{sketch{run: `null`}, `the scenario needs a "run"`},
 		{sketch{run: `{"customers": 10, "duration": 10}`}, `f.json:4: run.duration: both "customers" and "duration"`},
 		{sketch{top: minutes, run: `{"customers": 10, "warmup": "1h"}`}, `run.warmup: expected a whole number of customers`},
@@ -152,7 +159,8 @@ func TestEachMistakeIsToldOnce(t *testing.T) {
 
 func TestAllMistakesComeAtOnceInOrder(t *testing.T) {
 	_, err := sketch{
-		top: `"variables": {"spare": {"min": 1, "max": 2}}`, source: `"to": "dsk", "rate": -1`, station: `"severs": 2.5`, run: `{"customers": "many"}`,
+		top: `"variables": {"spare": {"min": 1, "max": 2}}`, source: `"to": "dsk", "rate": -1`, run: `{"customers": "many"}`,
+		station: `"severs": 2.5}, {"name": "b", "service": 1, "servers": {"step": 1, "counts": [0]}`,
 	}.parse("nothing=1")
 	var mistakes Mistakes
 	require.ErrorAs(t, err, &mistakes)
@@ -161,7 +169,8 @@ func TestAllMistakesComeAtOnceInOrder(t *testing.T) {
 		places = append(places, fmt.Sprint(m.Line, " ", m.Field))
 	}
 	assert.Equal(t, []string{
-		"0 --set nothing=1", "1 variables.spare", "2 arrivals[0].to", "2 arrivals[0].rate", "3 stations[0].severs", "3 stations[0].severs", "4 run.customers",
+		"0 --set nothing=1", "1 variables.spare", "2 arrivals[0].to", "2 arrivals[0].rate", "3 stations[0].severs", "3 stations[0].severs",
+		"3 stations[1].servers.counts", "4 run.customers",
 	}, places)
 }
 
@@ -193,6 +202,9 @@ func TestWarnings(t *testing.T) {
 		{sketch{service: `{"dist": "normal", "mean": 1, "sd": 1}`}, "moves its mean from 1 to 1.288"},
 		{sketch{top: `"variables": {"x": {"min": 0.5, "max": 1.5}}`, service: `{"dist": "normal", "mean": "x", "sd": 1}`}, "moves its mean from 1 to 1.288"},
 		{sketch{top: `"subject_to": ["service_level(1) >= 80"]`}, "for 80% write 0.8"},
+		{sketch{top: `"classes": [{"name": "a", "priority": 1}]`, source: `"to": "desk", "class": "a", "rate": 1`}, "priorities have no effect"},
+		{sketch{station: `"capacity": 1, "retry": {"p": 0, "after": 1}`}, "retry has no effect"},
+		{sketch{source: `"to": "desk", "rate": 1}, {"to": "desk", "rate": 0`}, "arrivals[1].rate: it is 0"},
 		{sketch{top: `"subject_to": ["1 <= 2"]`}, "always holds"},
 		{sketch{top: `"subject_to": ["1 >= 2"]`}, "never holds"},
 		{sketch{top: `"metrics": ["during(300, 400).mean_wait"]`}, "outside the counted part of the run"},

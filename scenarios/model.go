@@ -1,6 +1,8 @@
 package scenarios
 
 import (
+	"slices"
+
 	"github.com/queueopt/queueopt/internal/jsonc"
 	"github.com/queueopt/queueopt/internal/text"
 	"github.com/queueopt/queueopt/queue"
@@ -18,7 +20,7 @@ type roster struct {
 func (r roster) has(name string) bool { return r.lines[name] > 0 }
 
 func (r *reader) model(top fields) {
-	classes := r.objects(r.list(top.get("classes"), "classes", maxNames), "a class", classFields)
+	classes := r.objects(r.list(top.get("classes"), "classes", maxClasses), "a class", classFields)
 	stations := r.objects(r.filled(top.need("stations", "a list of stations"), "stations", maxStations), "a station", stationFields)
 	sources := r.objects(r.filled(top.need("arrivals", "a list of sources of customers"), "sources of customers", maxSources), "a source of arrivals", arrivalFields)
 	r.enrol(classes, &r.s.places.classes, "class")
@@ -29,6 +31,7 @@ func (r *reader) model(top fields) {
 	}
 	r.s.Run = r.run(top, sources)
 	r.s.sample = r.s.build(&design{x: r.start})
+	r.checkPriorities(classes)
 }
 
 func (r *reader) objects(items []*jsonc.Value, what string, known []string) []fields {
@@ -93,12 +96,38 @@ func (r *reader) class(f fields) maker[queue.Class] {
 	return func(d *design) queue.Class { return queue.Class{Name: name, Priority: whole(rank(d))} }
 }
 
+// checkPriorities warns of priorities that are all alike and that no station
+// heeds. In the network they look as if none had been given.
+func (r *reader) checkPriorities(classes []fields) {
+	n := r.s.sample
+	given := slices.IndexFunc(classes, func(f fields) bool { return f.get("priority") != nil })
+	if given < 0 {
+		return
+	}
+	common := n.Classes[given].Priority
+	differ := slices.ContainsFunc(n.Classes, func(c queue.Class) bool { return c.Priority != common }) ||
+		common != 0 && slices.ContainsFunc(n.Arrivals, func(a queue.Arrivals) bool { return a.Class == "" })
+	heeded := slices.ContainsFunc(n.Stations, func(s queue.Station) bool { return s.Discipline == queue.Priority || s.Discipline == queue.Preemptive })
+	if !differ && !heeded {
+		r.warn(classes[given].get("priority"), "priorities have no effect, since no station has the priority or the preemptive discipline")
+	}
+}
+
 // optional reads a number that is 0 if absent.
 func (r *reader) optional(v *jsonc.Value, q quantity) maker[float64] {
 	if v == nil {
 		return always(0.0)
 	}
 	return r.number(v, q)
+}
+
+// effective reads a number that switches its setting off if it is always 0.
+func (r *reader) effective(v *jsonc.Value, q quantity, warning string) maker[float64] {
+	x, e := r.term(v, q)
+	if x == 0 {
+		r.warn(v, "%s", warning)
+	}
+	return q.maker(v, x, e)
 }
 
 // noModel refuses a network beside "outputs".

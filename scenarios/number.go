@@ -46,8 +46,8 @@ func all[T any](makers []maker[T]) maker[[]T] {
 	}
 	return func(d *design) []T {
 		list := make([]T, len(makers))
-		for i := 0; i < len(list) && !d.full(); i++ {
-			list[i] = makers[i](d)
+		for i, build := range makers {
+			list[i] = build(d)
 		}
 		return list
 	}

@@ -99,7 +99,7 @@ func (r *reader) fork(branches, then *jsonc.Value) maker[queue.Route] {
 // byClass reads an object with an entry for some of the classes.
 func byClass[T any](r *reader, v *jsonc.Value, what string, read func(class string, v *jsonc.Value) maker[T]) maker[[]T] {
 	var makers []maker[T]
-	for _, entry := range r.entries(v, "an object of classes and their "+what, maxNames) {
+	for _, entry := range r.entries(v, "an object of classes and their "+what, maxClasses) {
 		makers = append(makers, read(r.knownClass(entry, entry.Key), entry))
 	}
 	if v != nil && v.Kind == jsonc.Object && len(v.Items) == 0 {

@@ -84,7 +84,7 @@ func (s *Scenario) Network(x []float64) (queue.Network, error) {
 	if err != nil {
 		return queue.Network{}, err
 	}
-	return network, nil
+	return network, s.Locate(queue.Validate(network, queue.Settings{Run: s.Run}))
 }
 
 // assemble builds the network of design x, checking only what x can change

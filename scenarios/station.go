@@ -131,7 +131,7 @@ func (r *reader) balk(v *jsonc.Value) setting {
 
 func (r *reader) retry(v *jsonc.Value) setting {
 	f := r.object(v, "a rule for retries", retryFields...)
-	p := r.number(f.need("p", "the chance of trying again"), probability)
+	p := r.effective(f.need("p", "the chance of trying again"), probability, "the chance is 0, so retry has no effect")
 	after := r.distribution(f.need("after", "the time until the next attempt"), anyTime)
 	return func(d *design, s *queue.Station) { s.Retry = queue.Retry{P: p(d), After: after(d)} }
 }

@@ -41,7 +41,7 @@ func (t *timetable) survey(n queue.Network) {
 	}
 	for _, station := range n.Stations {
 		t.follow(station.Next, true)
-		t.inner[station.Name] = t.inner[station.Name] || station.Retry.After != nil
+		t.inner[station.Name] = t.inner[station.Name] || station.Retry.P != 0
 	}
 }
 
