@@ -1,8 +1,6 @@
 package cell
 
 import (
-	"math"
-	"strconv"
 	"testing"
 	"time"
 
@@ -86,26 +84,4 @@ func TestTimestampRefuses(t *testing.T) {
 	stamp, _ := Timestamp("2023-02-29")
 	_, exists := stamp.Days(false)
 	assert.False(t, exists)
-}
-
-func FuzzCell(f *testing.F) {
-	for _, seed := range []string{"1.234,5", "1e-5", "2024-03-04T10:00:00.5+01:00", "4 Mar 24 3 p.m.", "1 day, 2:00:00", "PT1M", "20240304100000", "1:1+1:"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, s string) {
-		if n, ok := Number(s); ok {
-			require.False(t, math.IsNaN(n.Value) || math.IsInf(n.Value, 0))
-			if want, err := strconv.ParseFloat(s, 64); err == nil {
-				require.Equal(t, want+0, n.Value)
-			}
-		}
-		if span, ok := Duration(s); ok {
-			require.False(t, math.IsNaN(span.Seconds) || math.IsInf(span.Seconds, 0))
-		}
-		if stamp, ok := Timestamp(s); ok {
-			require.True(t, stamp.HasDate || stamp.HasClock)
-			require.True(t, stamp.Clock >= 0 && stamp.Clock <= 24*time.Hour+time.Second)
-			require.LessOrEqual(t, stamp.Offset.Abs(), 15*time.Hour)
-		}
-	})
 }

@@ -123,6 +123,16 @@ func (t *Table) unit(column int) float64 {
 	return cell.Unit(t.options.Unit)
 }
 
+// UnitName says what unit a column's plain numbers are read in.
+func (t *Table) UnitName(column int) string {
+	for _, name := range []string{"nanoseconds", "microseconds", "milliseconds", "seconds", "minutes", "hours", "days"} {
+		if cell.Unit(name) == t.unit(column) {
+			return name
+		}
+	}
+	return "seconds (" + t.options.spell("unit", "UNIT") + " changes that)"
+}
+
 // toSeconds converts values in place. Small units divide, so that 1500 ms is
 // exactly 1.5 s.
 func toSeconds(values []float64, unit float64) {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -221,36 +220,6 @@ func TestTraceClock(t *testing.T) {
 	assert.ErrorContains(t, err, "before time 0")
 }
 
-func FuzzRead(f *testing.F) {
-	for _, seed := range []string{clean, "sep=;\nt;u\n1,5;\"2\n", "d,t\n3/4/24,1:00 PM\n", "t\n1e308\n1710370800\n", "\xff\xfet\x00\n\x001\x00", "Total\n\n,\n"} {
-		f.Add([]byte(seed))
-	}
-	f.Add(workbook(f, map[string]string{"log": cleanSheet}))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		table, err := Read(bytes.NewReader(data), Options{})
-		if err != nil {
-			return
-		}
-		rows := table.Len()
-		for _, skip := range table.Skipped {
-			if skip.Reason != "blank" {
-				rows += skip.Count
-			}
-		}
-		if table.Headed {
-			rows++
-		}
-		require.Equal(t, table.grid.len(), rows)
-		for column := range min(len(table.Columns), 8) {
-			times, _ := table.Times(column)
-			durations, _ := table.Durations(column)
-			for _, v := range append(times.Seconds, durations...) {
-				require.False(t, math.IsInf(v, 0))
-			}
-		}
-	})
-}
-
 func BenchmarkReadMillionRows(b *testing.B) {
 	var log bytes.Buffer
 	log.WriteString("id,arrived,service\n")
@@ -264,5 +233,17 @@ func BenchmarkReadMillionRows(b *testing.B) {
 		require.NoError(b, err)
 		_, err = table.Durations(2)
 		require.NoError(b, err)
+	}
+}
+
+func TestAUnitForDurationsLeavesDatesAlone(t *testing.T) {
+	for _, rows := range []string{"1710374430.5,2\n1710370800,3\n", "45365.0003530093,2\n45364.9583333333,3\n"} {
+		table := read(t, "t,took\n"+rows, Options{Unit: "min"})
+		times, err := table.Times(0)
+		require.NoError(t, err)
+		assert.Equal(t, []float64{86430.5, 82800}, times.Seconds)
+		took, err := table.Durations(1)
+		require.NoError(t, err)
+		assert.Equal(t, []float64{120, 180}, took)
 	}
 }

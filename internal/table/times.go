@@ -34,6 +34,11 @@ type Times struct {
 	Epoch int64
 	// Unitless is set for plain numbers whose unit nothing gives.
 	Unitless bool
+	// Dateless is set where the cells are times of day, even if another column
+	// gives their dates.
+	Dateless bool
+	// Changes are the moments at which the times' zone moved for summer or winter.
+	Changes []ClockChange
 }
 
 const day = 24 * time.Hour
@@ -57,7 +62,9 @@ func (t *Table) Times(column int) (Times, error) {
 		return Times{}, err
 	}
 	unit := t.unit(column)
-	if times, ok := datedNumbers(values, unit); ok && numbers > 0 {
+	// A unit that the user gave may be meant for the durations beside the dates.
+	named := unitInName(t.Columns[column])
+	if times, ok := datedNumbers(values, unit != 1 && (named == 0 || named == 86400)); ok && numbers > 0 {
 		if times.Kind == Serial {
 			t.warn("the numbers in %q were read as spreadsheet dates; if they are seconds, give %s", t.Columns[column], t.options.spell("unit", "s"))
 		}
@@ -70,7 +77,7 @@ func (t *Table) Times(column int) (Times, error) {
 	if dates := t.DateColumn(); dates >= 0 {
 		return t.stampTimes(dates, column)
 	}
-	return Times{Kind: Clock, Seconds: values}, nil
+	return Times{Kind: Clock, Seconds: values, Dateless: true}, nil
 }
 
 // isCompactStamp reports whether a number reads as yyyymmddhhmmss.
@@ -119,9 +126,9 @@ func (t *Table) DateColumn() int {
 
 // datedNumbers recognises Unix times and spreadsheet dates by their size: a
 // clock that starts at zero does not keep within those ranges.
-func datedNumbers(values []float64, unit float64) (Times, bool) {
+func datedNumbers(values []float64, maybeSerial bool) (Times, bool) {
 	for _, perSecond := range []float64{1, 1e3, 1e6, 1e9} {
-		if unit > 1 || !mostlyWithin(values, 6e8*perSecond, 4.2e9*perSecond) {
+		if !mostlyWithin(values, 6e8*perSecond, 4.2e9*perSecond) {
 			continue
 		}
 		// A double holds a Unix time to about 0.2 µs.
@@ -130,7 +137,7 @@ func datedNumbers(values []float64, unit float64) (Times, bool) {
 		}), true
 	}
 	const from, to, unixEpoch = 36526, 54789, 25569 // 2000, 2050 and 1970
-	if unit != 0 && unit != 86400 || !mostlyWithin(values, from, to) {
+	if !maybeSerial || !mostlyWithin(values, from, to) {
 		return Times{}, false
 	}
 	low, high, fine := math.Inf(1), math.Inf(-1), false
@@ -195,6 +202,7 @@ func (t *Table) stampTimes(dates, clocks int) (Times, error) {
 	at := make([]time.Duration, t.Len())
 	earliest, midnight, kind := none, time.Duration(0), DatesOnly
 	zoned, unzoned := -1, -1
+	var zones zoneHistory
 	for row := range at {
 		at[row] = none
 		stamp, ok := cell.Timestamp(t.Cell(row, dates))
@@ -216,6 +224,7 @@ func (t *Table) stampTimes(dates, clocks int) (Times, error) {
 		}
 		if stamp.HasZone {
 			zoned = row
+			zones.see(days, stamp.Offset, at[row])
 		} else {
 			unzoned = row
 		}
@@ -223,7 +232,8 @@ func (t *Table) stampTimes(dates, clocks int) (Times, error) {
 	if zoned >= 0 && unzoned >= 0 {
 		t.warn("in %q some times have a zone (line %d) and some have none (line %d); those were taken as UTC", t.Columns[clocks], t.Line(zoned), t.Line(unzoned))
 	}
-	times := Times{Kind: kind, Seconds: make([]float64, len(at)), Epoch: int64(midnight / time.Second)}
+	times := Times{Kind: kind, Seconds: make([]float64, len(at)), Epoch: int64(midnight / time.Second), Dateless: clocks != dates}
+	times.Changes = zones.changes(midnight)
 	for row := range at {
 		times.Seconds[row] = math.NaN()
 		if at[row] != none {

@@ -1,0 +1,98 @@
+package fit
+
+import (
+	"math"
+
+	"github.com/queueopt/queueopt/internal/fit/law"
+)
+
+// A profile is an arrival rate for each step of a cycle. A steady one has one step.
+type profile struct {
+	step  float64
+	rates []float64
+}
+
+func (p profile) varies() bool { return len(p.rates) > 1 }
+
+func (p profile) scaled(by float64) profile {
+	rates := make([]float64, len(p.rates))
+	for i, rate := range p.rates {
+		rates[i] = rate * by
+	}
+	return profile{p.step, rates}
+}
+
+// peak returns the highest rate between two offsets.
+func (p profile) peak(from, to float64) (rate float64) {
+	for i := slot(from, p.step, len(p.rates)); i < min(steps(to, p.step), len(p.rates)); i++ {
+		rate = max(rate, p.rates[i])
+	}
+	return rate
+}
+
+const (
+	// significance is that of each test on the arrivals. It is strict because there
+	// are several, and a steady Poisson stream should come out as one.
+	significance = 0.001
+	// MaxSteps is the most steps in a profile, or shifts in a cycle: a week by the half hour.
+	MaxSteps = 336
+)
+
+// measure returns the rate in each step. A step that the log does not cover gets the mean.
+func (l timeline) measure(times []float64, step float64) profile {
+	exposure := l.exposure(step)
+	p := profile{step, make([]float64, len(exposure))}
+	for _, t := range times {
+		_, offset := l.fold(t)
+		p.rates[slot(offset, step, len(exposure))]++
+	}
+	overall := float64(len(times)) / l.covered()
+	for i, covered := range exposure {
+		if covered > noise {
+			p.rates[i] /= covered
+		} else {
+			p.rates[i] = overall
+		}
+	}
+	return p
+}
+
+// contrast returns how much likelier a measured profile is than a simpler one, as
+// a deviance, and whether that is both beyond chance and big enough to matter.
+func (l timeline) contrast(measured, simpler profile) (deviance float64, differs bool) {
+	const leastVariation = 0.03 // of the rate
+	count, freedom := 0.0, -1
+	for i, covered := range l.exposure(measured.step) {
+		if expected := covered * simpler.rates[i%len(simpler.rates)]; expected > 0 {
+			deviance += law.Deviance(covered*measured.rates[i], expected)
+			count, freedom = count+expected, freedom+1
+		}
+	}
+	return deviance, law.ChiSquareTail(deviance, freedom) < significance && deviance-float64(freedom) > leastVariation*leastVariation*count
+}
+
+// bestProfile returns the profile that predicts the arrivals best, which is a
+// steady one unless the rate really varies.
+func (l timeline) bestProfile(times []float64, grain float64) profile {
+	// A step must gain this much deviance: between Akaike's 2, which keeps noise
+	// as if it were pattern, and Schwarz's log n, which flattens peaks.
+	const price = 3
+	const fewestPerStep = 20
+	most := MaxSteps
+	if l.cycle == once {
+		most = 60 // with nothing repeated, finer steps would pass bursts off as a pattern
+	}
+	steady := l.measure(times, l.length)
+	best, bestGain := steady, 0.0
+	for _, step := range []float64{day, 12 * hour, 8 * hour, 6 * hour, 4 * hour, 3 * hour, 2 * hour, hour, 1800, 1200, 900, 600, 300, 120, 60, 30, 10, 5, 1} {
+		count := steps(l.length, step)
+		if count < 2 || count > min(most, max(len(times)/fewestPerStep, 3)) || step < grain || grain > 0 && math.Abs(math.Remainder(step, grain)) > noise {
+			continue
+		}
+		p := l.measure(times, step)
+		if deviance, differs := l.contrast(p, steady); differs && deviance-price*float64(count-1) > bestGain {
+			best, bestGain = p, deviance-price*float64(count-1)
+		}
+	}
+	return best
+}

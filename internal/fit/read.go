@@ -1,0 +1,204 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/table"
+)
+
+// read reads the logs into one record, and says what it took each column for.
+func (f *fitting) read(ctx context.Context, paths []string) error {
+	options := table.Options{
+		Sheet: f.Sheet, Dates: f.Dates, Decimal: f.Decimal, Unit: f.Unit,
+		Known: func(name string) bool {
+			return isKnown(name) || slices.ContainsFunc(f.Columns[:], func(c string) bool { return c != "" && table.Key(c) == table.Key(name) })
+		},
+		Spell: func(setting, value string) string { return "--" + setting + " " + value },
+	}
+	sources := make([]*source, len(paths))
+	for i, path := range paths {
+		t, err := table.ReadFile(path, options)
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		sources[i] = &source{path: path, table: t}
+		for r := range Roles {
+			sources[i].columns[r] = -1
+		}
+	}
+	if err := assignGiven(sources, f.Columns); err != nil {
+		return err
+	}
+	for i, s := range sources {
+		if err := f.readSource(ctx, s, len(sources) > 1); err != nil {
+			return fmt.Errorf("%s: %w", s.path, err)
+		}
+		sources[i] = nil // its text is no longer needed
+	}
+	return f.settle()
+}
+
+func (f *fitting) readSource(ctx context.Context, s *source, several bool) error {
+	if err := s.findColumns(); err != nil {
+		return err
+	}
+	warn := func(format string, args ...any) {
+		if several {
+			format, args = "%s: "+format, append([]any{filepath.Base(s.path)}, args...)
+		}
+		f.warn(format, args...)
+	}
+	s.dropUnwieldy(Station, MaxStations, warn)
+	s.dropUnwieldy(Class, MaxClasses, warn)
+	times, err := s.readTimes()
+	if err != nil {
+		return err
+	}
+	r := &rowReader{source: s, record: &f.record, times: times, outcomes: map[string]outcome{}}
+	shift, err := r.join()
+	if err != nil {
+		return err
+	}
+	visits, services := len(f.visits), len(f.services)
+	if times.first.Seconds != nil {
+		f.visits = slices.Grow(f.visits, s.table.Len())
+	}
+	for row := range s.table.Len() {
+		if row%(1<<16) == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err := r.read(row); err != nil {
+			return err
+		}
+	}
+	for i := visits; i < len(f.visits); i++ {
+		f.visits[i].shift(shift + wallClock(f.visits[i].arrive, times.first.Changes))
+	}
+	log := LogFindings{
+		File: filepath.Base(s.path), Rows: len(f.visits) - visits + len(f.services) - services,
+		Columns: r.describe(), Skipped: slices.Concat(s.table.Skipped, r.skips.skips),
+	}
+	if log.Rows == 0 {
+		return fmt.Errorf("no row can be used; %s", r.skips.skips[0])
+	}
+	f.findings.Logs = append(f.findings.Logs, log)
+	f.findings.Rows += log.Rows
+	for _, skip := range log.Skipped {
+		warn("%s", skip)
+	}
+	r.caution(warn)
+	return nil
+}
+
+// dropUnwieldy sets aside a column that was taken for a role by its name alone,
+// and has too many values for it.
+func (s *source) dropUnwieldy(r Role, most int, warn func(string, ...any)) {
+	if !s.has(r) || s.given[r] {
+		return
+	}
+	var seen labels
+	for row := range s.table.Len() {
+		if seen.number(s.table.Cell(row, s.columns[r])) >= most {
+			warn("%q was not used as the %s, since it has more than %d values", s.name(r), r, most)
+			s.columns[r] = -1
+			return
+		}
+	}
+}
+
+// join fits the log's clock and rounding to the record's. It returns what must be
+// added to the log's moments.
+func (r *rowReader) join() (shift float64, err error) {
+	record, first, of := r.record, r.times.first, &r.times.of
+	// The finest column shows the clock's rounding: a coarser one may be of appointments.
+	grain := day
+	for role := range Leave + 1 {
+		if slices.ContainsFunc(of[role].Seconds, known) {
+			grain = min(grain, of[role].grain)
+		}
+	}
+	ended := r.endsServices()
+	measured := r.has(Start) && ended
+	switch {
+	case r.has(Service) && (!measured || r.given[Service]):
+		record.service = rounding{grain: of[Service].grain}
+	case ended:
+		record.service = rounding{grain, true}
+	}
+	run := ""
+	switch {
+	case first.Seconds == nil:
+	case len(record.visits) == 0:
+		record.dated, record.clocked, record.epoch = first.Kind.Dated(), first.Kind != table.Plain, first.Epoch
+	case record.dated != first.Kind.Dated():
+		return 0, errors.New("one log's times have dates and the other's have none, so they cannot be put together")
+	case record.dated:
+		shift = float64(first.Epoch - record.epoch)
+	default:
+		run = fmt.Sprint(len(record.runs.names) + 1) // with no dates, it is another day
+	}
+	if !r.has(Replication) {
+		r.run = int32(record.runs.number(run))
+	}
+	if first.Seconds == nil {
+		return 0, nil
+	}
+	record.grain, record.waiting = grain, rounding{grain, true}
+	if r.has(Wait) && !r.has(Start) {
+		record.waiting = rounding{grain: of[Wait].grain}
+	}
+	if !measured { // a start or an end is then a sum of rounded numbers
+		record.slack = grain + (of[Service].grain+2*of[Wait].grain)/2
+	}
+	return shift, nil
+}
+
+// describe says what each column was taken for, and how it was read.
+func (r *rowReader) describe() (columns []ColumnFindings) {
+	for role := range Roles {
+		if !r.has(role) {
+			continue
+		}
+		c := ColumnFindings{Role: role.String(), Name: r.name(role)}
+		if role.isTime() {
+			var how []string
+			column := r.times.of[role]
+			if sample := r.table.Sample(r.columns[role]); role.isMoment() && column.Kind != table.Plain {
+				how = append(how, string(column.Kind))
+			} else if len(sample) > 0 && isNumber(sample[0]) {
+				how = append(how, r.table.UnitName(r.columns[role]))
+			}
+			if column.grain > 0 && slices.ContainsFunc(column.Seconds, known) {
+				how = append(how, "to the nearest "+span(column.grain))
+			}
+			c.ReadAs = strings.Join(how, ", ")
+		}
+		columns = append(columns, c)
+	}
+	return columns
+}
+
+// caution warns of what was assumed in reading the log.
+func (r *rowReader) caution(warn func(string, ...any)) {
+	for _, note := range r.notes.skips {
+		warn("in %s (%s): %s", display.Plural(note.Count, "row"), note.Where(), note.Reason)
+	}
+	for _, warning := range r.table.Warnings {
+		warn("%s", warning)
+	}
+	if r.disagreeing > r.table.Len()/100 {
+		warn("in %s %q is not the time from start to end, which was used instead; --service makes it count", display.Plural(r.disagreeing, "row"), r.name(Service))
+	}
+	if !r.has(Arrival) && r.has(Start) && !r.has(Wait) {
+		warn("no column says when customers came, so %q stands in; if they ever queued, they came earlier and less evenly than that (--arrival names the column)", r.name(Start))
+	}
+	if first := r.times.first; first.Kind == table.Clock && !r.has(Replication) && restarts(first.Seconds) > 0 {
+		warn("the times have no dates, and go back by hours %s; all were taken for one day, so add a column of dates if they are not", display.Plural(restarts(first.Seconds), "time"))
+	}
+}

@@ -1,0 +1,165 @@
+package fit
+
+import (
+	"cmp"
+	"container/heap"
+	"math"
+	"slices"
+	"sort"
+)
+
+// A start is the beginning of a service.
+type start struct {
+	at float64
+	// busy is the number in service just after it.
+	busy int32
+	// queued is set if the customer had waited for a server to come free.
+	queued bool
+}
+
+// startsOf counts the overlap of the services among some visits.
+func (r *record) startsOf(visits []visit, meanService float64) []start {
+	slack := min(r.slack, meanService/4) + noise
+	starts, ends := make([]start, 0, len(visits)), make([]float64, 0, len(visits))
+	// Everyone may wait a little, as for a phone to ring, with no queue at all.
+	waits := thinned(visits, func(v visit) float64 { return v.start - v.arrive })
+	least := 2*quantile(waits, 0.05) + r.grain + slack
+	for _, v := range visits {
+		if v.leave-v.start > slack {
+			starts, ends = append(starts, start{at: v.start, queued: v.start-v.arrive > least}), append(ends, v.leave)
+		}
+	}
+	slices.SortFunc(starts, func(a, b start) int { return cmp.Compare(a.at, b.at) })
+	slices.Sort(ends)
+	begun, ended := 0, 0
+	for i := range starts {
+		s := &starts[i]
+		for begun < len(starts) && starts[begun].at <= s.at {
+			begun++
+		}
+		for ended < len(ends) && ends[ended] <= s.at+slack {
+			ended++
+		}
+		s.busy = int32(begun - ended)
+		s.queued = s.queued && ended > 0 && s.at-ends[ended-1] <= slack+meanService/2
+	}
+	return starts
+}
+
+// thinned returns a time for some thousands of visits, evenly spread, in order.
+func thinned(visits []visit, time func(visit) float64) (times []float64) {
+	for i := 0; i < len(visits); i += 1 + len(visits)/10_000 {
+		if t := time(visits[i]); known(t) {
+			times = append(times, t)
+		}
+	}
+	slices.Sort(times)
+	return times
+}
+
+// A level is a number of servers, and how many customers queued with that many busy.
+// With none, it is only the most that were needed.
+type level struct{ servers, queued int }
+
+// levelOf returns the most services that overlap, leaving out the odd one above a
+// level at which many had to queue: that is a slip in the log, or a helping hand.
+func levelOf(starts []start) level {
+	low, high := int32(math.MaxInt32), int32(0)
+	for _, s := range starts {
+		low, high = min(low, s.busy), max(high, s.busy)
+	}
+	all, queued := make([]int, high-low+1), make([]int, high-low+1)
+	for _, s := range starts {
+		all[s.busy-low]++
+		if s.queued {
+			queued[s.busy-low]++
+		}
+	}
+	best, above := len(all)-1, 0
+	for i := best; i >= 0; i-- {
+		if 20*above < queued[i] {
+			best = i
+		}
+		above += all[i]
+	}
+	return level{max(best+int(low), 1), queued[best]}
+}
+
+// levelsByShift returns the level in each shift of the cycle: the median over the
+// days on which customers queued or, if there are none, the most on any day.
+func (l timeline) levelsByShift(starts []start, shift float64, count int) []level {
+	full, levels := make([][]int, count), make([]level, count)
+	place := func(s start) (index, i int) {
+		index, offset := l.fold(s.at)
+		return index, slot(offset, shift, count+1)
+	}
+	for len(starts) > 0 {
+		index, i := place(starts[0])
+		n := sort.Search(len(starts), func(j int) bool { otherIndex, other := place(starts[j]); return otherIndex != index || other != i })
+		if i < count {
+			day := levelOf(starts[:n])
+			levels[i] = level{max(levels[i].servers, day.servers), levels[i].queued + day.queued}
+			if day.queued > 0 {
+				full[i] = append(full[i], day.servers)
+			}
+		}
+		starts = starts[n:]
+	}
+	for i, days := range full {
+		if slices.Sort(days); len(days) > 0 {
+			levels[i].servers = days[len(days)/2]
+		}
+	}
+	return levels
+}
+
+// inferStarts fills in the starts of a log that has only arrivals and departures.
+// It takes service to be first come, first served, by so many servers or, if that is
+// 0, the fewest that allow the overtaking in the log. It returns their number, or 0
+// if the log contradicts it.
+func inferStarts(visits []visit, servers int) int {
+	if servers == 0 {
+		most := 1
+		for !serveInOrder(visits, most, false) {
+			most *= 2
+		}
+		servers = most/2 + 1 + sort.Search(most-most/2-1, func(i int) bool { return serveInOrder(visits, most/2+1+i, false) })
+	} else if !serveInOrder(visits, servers, false) {
+		return 0
+	}
+	serveInOrder(visits, servers, true)
+	return servers
+}
+
+// serveInOrder reports whether everyone could have started before leaving.
+func serveInOrder(visits []visit, servers int, fill bool) bool {
+	free := make(freeTimes, min(servers, len(visits)))
+	for i := range free {
+		free[i] = math.Inf(-1)
+	}
+	for i := range visits {
+		v := &visits[i]
+		if v.outcome != served || !known(v.leave) {
+			continue
+		}
+		begins := max(v.arrive, free[0])
+		if begins > v.leave {
+			return false
+		}
+		if fill {
+			v.start, v.wait, v.service = begins, begins-v.arrive, v.leave-begins
+		}
+		free[0] = v.leave
+		heap.Fix(&free, 0)
+	}
+	return true
+}
+
+// freeTimes is a heap of the times at which the servers come free. Its size is fixed.
+type freeTimes []float64
+
+func (h freeTimes) Len() int           { return len(h) }
+func (h freeTimes) Less(i, j int) bool { return h[i] < h[j] }
+func (h freeTimes) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
+func (freeTimes) Push(any)             {}
+func (freeTimes) Pop() any             { return nil }

@@ -1,0 +1,138 @@
+package fit
+
+import (
+	"math"
+	"slices"
+)
+
+// The grounds for a number of servers.
+const (
+	fromOverlap    = "overlap"
+	fromOvertaking = "overtaking"
+	fromFlag       = "given"
+	fromLoad       = "assumed"
+)
+
+// A staffing is a station's servers: one count, or one for each shift.
+type staffing struct {
+	counts []int
+	shift  float64
+	basis  string
+}
+
+func (s staffing) most() int { return slices.Max(s.counts) }
+
+// shifts returns the length and number of the shifts in the scenario's cycle. The
+// number is 1 where shifts are not to be had.
+func (f *fitting) shifts() (shift float64, count int) {
+	a, l := f.arrivals, f.line
+	shift, length := hour, l.length
+	if f.Shift > 0 {
+		shift = f.Shift
+	}
+	if a.pattern == Trace && l.cycle == daily {
+		length = day // a replay goes on through the night
+	}
+	count = steps(length, shift)
+	if a.pattern == "" || f.Shift < 0 || count > MaxSteps || a.pattern == Trace && l.cycle != daily && a.zero != l.origin {
+		return shift, 1
+	}
+	return shift, count
+}
+
+// staff finds a station's servers. Inferred is their number if that is already known.
+func (f *fitting) staff(d *desk, inferred int) staffing {
+	shift, count := f.shifts()
+	steady := func(servers int, basis string) staffing {
+		if f.Shift > 0 {
+			return staffing{slices.Repeat([]int{servers}, count), shift, basis}
+		}
+		return staffing{[]int{servers}, shift, basis}
+	}
+	switch {
+	case f.Servers > 0:
+		return steady(f.Servers, fromFlag)
+	case inferred > 0:
+		return steady(inferred, fromOvertaking)
+	case d.service.pooled == nil:
+		return steady(1, fromLoad)
+	}
+	starts := f.startsOf(d.visits, d.service.pooled.Mean)
+	if len(starts) == 0 {
+		return f.assume(d)
+	}
+	overall := levelOf(starts)
+	if count > 1 && (f.Shift > 0 || d.service.pooled.Mean < shift/2) {
+		if counts := f.roster(d, f.line.levelsByShift(starts, shift, count), overall); counts != nil {
+			return staffing{counts, shift, fromOverlap}
+		}
+	}
+	if overall.queued == 0 {
+		f.warn("nobody is seen to queue at %q, so it may have more servers than the %d that were ever busy at once; --servers gives the number", d.name, overall.servers)
+	}
+	return steady(overall.servers, fromOverlap)
+}
+
+// roster returns the servers in each shift, or nil if the log does not show that
+// their number changes.
+func (f *fitting) roster(d *desk, levels []level, overall level) []int {
+	shift, count := f.shifts()
+	came, stranded := make([]int, count), 0
+	for _, v := range d.visits {
+		_, offset := f.line.fold(v.arrive)
+		came[slot(offset, shift, count)]++
+	}
+	counts := make([]int, count)
+	var queued, queuedBelow, unsure int
+	for i, l := range levels {
+		counts[i] = l.servers
+		queued += l.queued
+		switch {
+		case l.servers == 0 && came[i] >= 5: // people came, and none was ever served in this shift
+			stranded += came[i]
+		case l.queued == 0:
+			counts[i] = max(l.servers, 1)
+			unsure += min(came[i], 1)
+		case l.servers < overall.servers:
+			queuedBelow += l.queued
+		}
+	}
+	if stranded == 0 && queuedBelow < max(10, queued/20) || slices.Max(counts) == 0 {
+		return nil
+	}
+	if unsure > 0 {
+		f.warn("in %d of the %d shifts at %q nobody is seen to queue, so there may be more servers then than were ever busy", unsure, count, d.name)
+	}
+	if f.Shift == 0 && slices.Min(counts) == slices.Max(counts) {
+		return counts[:1]
+	}
+	return counts
+}
+
+// assume gives a station enough servers for its load, by the square-root rule.
+func (f *fitting) assume(d *desk) staffing {
+	shift, count := f.shifts()
+	s := staffing{[]int{1}, shift, fromLoad}
+	a := f.arrivals
+	if a.pattern == "" {
+		return s
+	}
+	work := d.service.pooled.Mean * float64(len(d.visits)) / float64(len(f.entries))
+	enough := func(rate float64) int {
+		const mostAssumed = 100_000
+		return int(min(max(math.Ceil(rate*work+math.Sqrt(rate*work)), 1), mostAssumed))
+	}
+	if f.Shift > 0 || count > 1 && a.total.varies() && f.line.length >= 3*shift && f.line.cycle != runs {
+		s.counts = make([]int, count)
+		for i := range s.counts {
+			s.counts[i] = 1
+			if from := float64(i) * shift; from < f.line.length {
+				s.counts[i] = enough(a.total.peak(from, from+shift))
+			}
+		}
+	} else {
+		s.counts[0] = enough(slices.Max(a.total.rates))
+	}
+	f.warn("the log does not say when services began, so the servers at %q are a guess that carries the load; --servers gives the real number", d.name)
+	return s
+}

@@ -1,0 +1,195 @@
+package fit
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/cell"
+	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/text"
+)
+
+// Text returns the findings for a person to read, without their warnings.
+func (f Findings) Text() string {
+	var parts []string
+	for _, log := range f.Logs {
+		columns := display.NewTable("Column", "taken for", "read as")
+		for _, c := range log.Columns {
+			columns.Add(text.Brief(c.Name), c.Role, c.ReadAs)
+		}
+		parts = append(parts, sentences(fmt.Sprintf("%s: %s.", log.File, display.Plural(log.Rows, "row")))+columns.String())
+	}
+	if f.Arrivals != nil {
+		parts = append(parts, f.arrivalsText())
+	}
+	for _, s := range f.Stations {
+		parts = append(parts, f.stationText(s))
+	}
+	if len(f.Comparison) > 0 {
+		parts = append(parts, f.comparisonText())
+	}
+	parts = append(parts, fmt.Sprintf("To tune the scenario, add a cost and a promise to it, such as:\n  %s,\n  %s\n",
+		member("minimize", quote(f.cost)), member("subject_to", list(quote(f.promise)))))
+	return strings.Join(parts, "\n")
+}
+
+func sentences(said ...string) string {
+	return display.Wrap(text.Printable(strings.Join(said, " ")), display.PageWidth) + "\n"
+}
+
+func three(n app.Number) string { return display.Digits(float64(n), 3) }
+
+func (f Findings) seconds(n app.Number) float64 { return float64(n) * cell.Unit(f.TimeUnit) }
+
+// rate writes a rate per the shortest of the usual units that gives a few.
+func (f Findings) rate(n, typical app.Number) string {
+	perSecond := 1 / cell.Unit(f.TimeUnit)
+	unit := "d"
+	for _, shorter := range []string{"h", "s"} {
+		if float64(typical)*perSecond*cell.Unit(shorter) >= 1 {
+			unit = shorter
+		}
+	}
+	return display.Digits(float64(n)*perSecond*cell.Unit(unit), 3) + "/" + unit
+}
+
+// describe says what the log covers, to follow "arrivals".
+func (l timeline) describe() string {
+	switch {
+	case l.cycle == runs:
+		return "in " + display.Plural(len(l.stretches), "run")
+	case l.cycle != daily:
+		return "in " + span(l.covered())
+	}
+	days := "on " + display.Plural(len(l.stretches), "day")
+	if !l.endless() {
+		days += " of " + span(l.length)
+	}
+	if l.closed > 0 {
+		days += fmt.Sprintf(" (%d more had none, and were taken as closed)", l.closed)
+	}
+	return days
+}
+
+func (f Findings) arrivalsText() string {
+	a := f.Arrivals
+	said := []string{fmt.Sprintf("%s %s: %s, with gaps of cv %s.", display.Plural(a.Count, "arrival"), a.covers, f.rate(a.Rate, a.Rate), three(a.CV))}
+	if p := a.Profile; p != nil {
+		said = append(said, fmt.Sprintf("The rate varies from %s to %s, in steps of %s.",
+			f.rate(slices.Min(p.Rates), a.Rate), f.rate(slices.Max(p.Rates), a.Rate), span(f.seconds(p.Step))))
+	}
+	switch {
+	case !a.tested:
+		said = append(said, "They are too few to test whether Poisson is tenable.")
+	case !a.Poisson:
+		said = append(said, "Poisson is not tenable.")
+	case a.Pattern == Profile:
+		said = append(said, "Within each step, Poisson is tenable.")
+	default:
+		said = append(said, "Poisson is tenable.")
+	}
+	if a.Pattern == Trace {
+		said = append(said, "The scenario replays them.")
+	}
+	if a.TimeZero != "" {
+		said = append(said, "Time 0 is "+a.TimeZero+".")
+	}
+	var classes []string
+	for _, c := range f.Classes {
+		class := c.Name + " " + percent(float64(c.Share))
+		if c.Priority != nil {
+			class += fmt.Sprintf(" (priority %d)", *c.Priority)
+		}
+		classes = append(classes, class)
+	}
+	if classes != nil {
+		said = append(said, "Classes: "+strings.Join(classes, ", ")+".")
+	}
+	return sentences(said...)
+}
+
+func (f Findings) stationText(s StationFindings) string {
+	servers := display.Plural(s.staffing.most(), "server")
+	if counts := s.staffing.counts; len(counts) > 1 {
+		servers = fmt.Sprintf("%d to %s in %d shifts of %s", slices.Min(counts), servers, len(counts), span(s.staffing.shift))
+	}
+	basis := map[string]string{fromOverlap: "by the overlap of services", fromOvertaking: "by the overtaking", fromFlag: "as given", fromLoad: "assumed"}
+	said := []string{fmt.Sprintf("%s: %s, %s.", s.Name, servers, basis[s.ServersFrom])}
+	var next []string
+	for _, n := range s.Next {
+		share := percent(float64(n.Share))
+		if n.Class != "" {
+			share += " of " + n.Class
+		}
+		next = append(next, share+" to "+n.To)
+	}
+	if next != nil {
+		said = append(said, "Next: "+strings.Join(next, ", ")+".")
+	}
+	return sentences(said...) + f.timeText("Service", s.Service) + f.timeText("Patience", s.Patience)
+}
+
+func (f Findings) timeText(what string, t *TimeFindings) string {
+	const mostShown = 4
+	if t == nil {
+		return ""
+	}
+	var out strings.Builder
+	for _, own := range t.ByClass {
+		out.WriteString(f.timeText(what+" of "+own.Class, &own))
+	}
+	if t.ByClass != nil {
+		return out.String()
+	}
+	dist := t.Dist
+	if dist == "empirical" {
+		dist += ", since no family fits"
+	}
+	out.WriteString(sentences(fmt.Sprintf("%s: mean %s, cv %s, from %s; %s.", what, display.WithUnit(three(t.Mean), f.TimeUnit), three(t.CV), display.Plural(t.Count, "time"), dist)))
+	if len(t.Ranking) < 2 {
+		return out.String()
+	}
+	ranking := display.NewTable("Family", "BIC over best", "KS distance", "p", "")
+	for _, r := range t.Ranking[:min(len(t.Ranking), mostShown)] {
+		remark := ""
+		if !r.Tenable {
+			remark = "rejected"
+		} else if r.Dist == t.Dist {
+			remark = "used"
+		}
+		ranking.Add(r.Dist, display.Fixed(float64(r.BIC), 1), display.Fixed(float64(r.Distance), 3), display.Fixed(float64(r.P), 3), remark)
+	}
+	return out.String() + ranking.String()
+}
+
+func (f Findings) comparisonText() string {
+	figures := display.NewTable("Metric", "log", "model", "by chance", "if Poisson", "")
+	shown := func(n app.Number) string {
+		if !n.Exists() {
+			return ""
+		}
+		return three(n)
+	}
+	judged, differing := 0, 0
+	for _, c := range f.Comparison {
+		remark, margin := "", ""
+		if c.Agrees != nil {
+			judged++
+			if margin = "±" + display.Digits(float64(c.Margin), 2); !*c.Agrees {
+				remark = "differs"
+				differing++
+			}
+		}
+		figures.Add(c.Metric, shown(c.Log), shown(c.Model), margin, shown(c.Poisson), remark)
+	}
+	verdict := "The model agrees with the log."
+	switch {
+	case judged == 0:
+		verdict = "The log has no waits to check the model against, so these rest on what was assumed."
+	case differing > 0:
+		verdict = "The model does not reproduce the log."
+	}
+	return sentences(verdict, "Times are in "+f.TimeUnit+".") + figures.String()
+}

@@ -1,0 +1,142 @@
+package fit
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/queueopt/queueopt/internal/table"
+)
+
+const (
+	minute = 60.0
+	hour   = 60 * minute
+	day    = 24 * hour
+	week   = 7 * day
+
+	// longestTime, about 30,000 years, keeps sums and squares of times finite.
+	longestTime = 1e12
+)
+
+func known(t float64) bool { return !math.IsNaN(t) }
+
+// A timeColumn is a column of moments or of lengths, in seconds. Its zero value
+// stands for a column that the log lacks.
+type timeColumn struct {
+	table.Times
+	grain float64
+}
+
+func (c timeColumn) at(row int) float64 {
+	if c.Seconds == nil {
+		return math.NaN()
+	}
+	return c.Seconds[row]
+}
+
+// timeColumns are a log's, by role, with all moments counted from one epoch.
+type timeColumns struct {
+	of [Wait + 1]timeColumn
+	// first is the earliest role among the moments that the log has.
+	first table.Times
+}
+
+func (s *source) readTimes() (*timeColumns, error) {
+	var c timeColumns
+	first := Role(-1)
+	for r := range Wait + 1 {
+		if !s.has(r) {
+			continue
+		}
+		column, err := &c.of[r], error(nil)
+		if r.isMoment() {
+			column.Times, err = s.table.Times(s.columns[r])
+		} else {
+			column.Seconds, err = s.table.Durations(s.columns[r])
+		}
+		if err != nil {
+			return nil, err
+		}
+		present := false
+		for row, t := range column.Seconds {
+			if math.Abs(t) > longestTime {
+				column.Seconds[row] = math.NaN()
+			}
+			present = present || known(column.Seconds[row])
+		}
+		column.grain = grainOf(column.Seconds)
+		switch {
+		case !r.isMoment() || !present:
+		case first < 0:
+			first, c.first = r, column.Times
+		case column.Kind.Dated() != c.first.Kind.Dated() && column.Kind != table.Clock:
+			return nil, fmt.Errorf("%q holds %s but %q holds %s; if one is a length of time, give it as --wait or --service, and if it is neither, give --%s %s",
+				s.name(first), c.first.Kind, s.name(r), column.Kind, r, NoColumn)
+		default:
+			column.follow(c.first)
+		}
+	}
+	return &c, nil
+}
+
+// follow puts a later moment of each row on the clock of the first.
+func (c *timeColumn) follow(first table.Times) {
+	shift := 0.0
+	if c.Kind.Dated() {
+		shift = float64(c.Epoch - first.Epoch)
+	}
+	for row := range c.Seconds {
+		c.Seconds[row] += shift
+		// A time of day with no date of its own may be past midnight.
+		if behind := first.Seconds[row] - c.Seconds[row]; c.Dateless && behind > day/2 {
+			c.Seconds[row] += day * math.Round(behind/day)
+			if c.Seconds[row] < first.Seconds[row]-hour {
+				c.Seconds[row] += day
+			}
+		}
+	}
+}
+
+// wallClock returns what to add to a visit's times so that 09:00 stays 09:00 after
+// the clocks change. Where customers come right through a change, putting the clock
+// back would lay one hour on another, so that change is not followed.
+func wallClock(arrival float64, changes []table.ClockChange) (shift float64) {
+	for _, c := range changes {
+		if arrival >= c.At-noise && c.Quiet > 2*hour {
+			shift += c.By
+		}
+	}
+	return shift
+}
+
+// grainOf returns the step that times are rounded to, or 0 if it is below a millisecond.
+func grainOf(times []float64) float64 {
+	// The odd ones are tenths and hundredths of minutes and hours.
+next:
+	for _, grain := range []float64{day, hour, 900, 360, 300, minute, 36, 30, 15, 10, 6, 5, 1, 0.6, 0.5, 0.1, 0.06, 0.01, 0.001} {
+		for _, t := range times {
+			if math.Abs(t-grain*math.Round(t/grain)) > 1e-6 {
+				continue next
+			}
+		}
+		return grain
+	}
+	return 0
+}
+
+// restarts counts the times that a column of clocks, in order but for those,
+// jumps back by hours. They are the new days of a log that has no dates.
+func restarts(times []float64) int {
+	jumps, steps := 0, 0
+	for i := 1; i < len(times); i++ {
+		switch back := times[i-1] - times[i]; {
+		case back > 4*hour:
+			jumps++
+		case back > hour:
+			steps++
+		}
+	}
+	if steps > 0 || jumps > len(times)/20 {
+		return 0
+	}
+	return jumps
+}

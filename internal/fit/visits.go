@@ -1,0 +1,209 @@
+package fit
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// The limits on what a log may hold.
+const (
+	MaxStations = 500
+	MaxClasses  = 50
+)
+
+// A visit is one row of a log, in seconds. What the row does not tell is NaN.
+type visit struct {
+	arrive, start float64
+	// leave is the end of service or, for one who gave up, of the wait.
+	leave         float64
+	wait, service float64
+	customer      uint64 // a hash of the id, or 0
+	run           int32
+	station       int16 // -1 in a log that has no such column
+	class         int8  // the same
+	outcome       outcome
+}
+
+// A record is what all the logs hold.
+type record struct {
+	// visits are in order of arrival. Services are the rows that have no arrival.
+	visits, services        []visit
+	stations, classes, runs labels
+
+	// dated is set if time 0 is the midnight at epoch, in Unix seconds; clocked if
+	// it is some midnight.
+	dated, clocked bool
+	epoch          int64
+	// These are the rounding of moments, service times and waits.
+	grain            float64
+	service, waiting rounding
+	// slack is how far rounding can make two services seem to overlap.
+	slack float64
+}
+
+// A rounding says how a length of time was measured.
+type rounding struct {
+	grain       float64
+	differences bool
+}
+
+// labels number the values of a column, whatever their letter case.
+type labels struct {
+	names   []string
+	numbers map[string]int
+}
+
+func (l *labels) number(name string) int {
+	if n, ok := l.numbers[name]; ok {
+		return n
+	}
+	if l.numbers == nil {
+		l.numbers = map[string]int{}
+	}
+	tidy := strings.Clone(strings.Join(strings.Fields(name), " "))
+	key := "\x00" + strings.ToLower(tidy)
+	n, ok := l.numbers[key]
+	if !ok {
+		n, l.names = len(l.names), append(l.names, tidy)
+	}
+	// The least spelling wins, so that the order of the rows does not matter.
+	l.names[n] = min(l.names[n], tidy)
+	l.numbers[key], l.numbers[strings.Clone(name)] = n, n
+	return n
+}
+
+// sort puts the names in order, numbers by size, and returns each one's new number.
+func (l *labels) sort() []int {
+	sorted := slices.SortedFunc(slices.Values(l.names), func(a, b string) int {
+		if isNumber(a) && isNumber(b) && len(a) != len(b) {
+			return cmp.Compare(len(a), len(b))
+		}
+		return cmp.Compare(a, b)
+	})
+	places := make([]int, len(sorted))
+	for place, name := range sorted {
+		places[l.number(name)] = place
+	}
+	l.names, l.numbers = sorted, nil
+	return places
+}
+
+// settle numbers and orders everything in a way that the order of the rows has no
+// part in.
+func (r *record) settle() error {
+	if len(r.stations.names) == 0 {
+		r.stations.number("desk")
+	}
+	if len(r.classes.names) > 0 && slices.ContainsFunc(r.visits, func(v visit) bool { return v.class < 0 }) {
+		r.classes = labels{} // only the service times have classes, so their mix is all that is known
+	}
+	stations, classes, runs := r.stations.sort(), r.classes.sort(), r.runs.sort()
+	for _, visits := range [][]visit{r.visits, r.services} {
+		for i := range visits {
+			v := &visits[i]
+			v.run = int32(runs[v.run])
+			if v.station >= 0 {
+				v.station = int16(stations[v.station])
+			} else if len(stations) == 1 {
+				v.station = 0
+			}
+			if len(classes) == 0 {
+				v.class = 0
+			} else if v.class >= 0 {
+				v.class = int8(classes[v.class])
+			}
+		}
+	}
+	if slices.ContainsFunc(r.visits, func(v visit) bool { return v.station < 0 }) {
+		return fmt.Errorf("one log has %d stations, but the one with the arrivals does not say where each went; give --station %s to pool them", len(stations), NoColumn)
+	}
+	slices.SortFunc(r.visits, compareVisits)
+	return nil
+}
+
+func compareVisits(a, b visit) int {
+	switch {
+	case a.run != b.run:
+		return cmp.Compare(a.run, b.run)
+	case a.arrive < b.arrive:
+		return -1
+	case a.arrive > b.arrive:
+		return 1
+	}
+	return cmp.Or(cmp.Compare(a.leave, b.leave), cmp.Compare(a.start, b.start), cmp.Compare(a.service, b.service),
+		cmp.Compare(a.station, b.station), cmp.Compare(a.class, b.class), cmp.Compare(a.outcome, b.outcome), cmp.Compare(a.customer, b.customer))
+}
+
+func (v *visit) shift(by float64) {
+	v.arrive += by
+	v.start += by
+	v.leave += by
+}
+
+// queuedUntil returns when the visit left the queue, or NaN.
+func (v visit) queuedUntil() float64 {
+	if v.outcome == served {
+		return v.start
+	}
+	return v.leave
+}
+
+// classCount is 1 for a log that has no classes.
+func (r *record) classCount() int { return max(len(r.classes.names), 1) }
+
+// byStation returns each station's visits, in order of arrival. It copies them
+// unless there is one station.
+func (r *record) byStation() [][]visit {
+	if len(r.stations.names) == 1 {
+		return [][]visit{r.visits}
+	}
+	counts := make([]int, len(r.stations.names))
+	for _, v := range r.visits {
+		counts[v.station]++
+	}
+	split := make([][]visit, len(counts))
+	for station, count := range counts {
+		split[station] = make([]visit, 0, count)
+	}
+	for _, v := range r.visits {
+		split[v.station] = append(split[v.station], v)
+	}
+	return split
+}
+
+// collect returns what is known of one time, over some visits.
+func collect(visits []visit, time func(visit) float64) []float64 {
+	count := 0
+	for _, v := range visits {
+		if known(time(v)) {
+			count++
+		}
+	}
+	times := make([]float64, 0, count)
+	for _, v := range visits {
+		if t := time(v); known(t) {
+			times = append(times, t)
+		}
+	}
+	return times
+}
+
+// mean is NaN for no values.
+func mean(values []float64) float64 {
+	sum := 0.0
+	for _, v := range values {
+		sum += v
+	}
+	return sum / float64(len(values))
+}
+
+// quantile returns the least of some sorted values that a share p do not exceed.
+func quantile(sorted []float64, p float64) float64 {
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	return sorted[max(int(math.Ceil(p*float64(len(sorted))))-1, 0)]
+}
