@@ -19,7 +19,7 @@ func TestExamplesLoadWithoutWarnings(t *testing.T) {
 		assert.Equal(t, example.Name, s.Name)
 		assert.NotEmpty(t, example.Description)
 		assert.Empty(t, s.Warnings, example.Name)
-		result, err := queue.Simulate(t.Context(), networkOf(t, s), queue.Settings{Run: s.Run, Replications: 8})
+		result, err := queue.Simulate(t.Context(), networkOf(t, s), queue.Settings{Run: s.Run, Seed: 1, Replications: 16})
 		require.NoError(t, err)
 		assert.Empty(t, result.Warnings, example.Name)
 		_, err = s.Problem()
