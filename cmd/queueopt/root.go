@@ -38,6 +38,7 @@ Exit status: 0 done; 1 failure while running; 2 bad usage or bad input;
 		newTune(),
 		newSweep(),
 		newCheck(),
+		newFit(),
 		newExamples(),
 	)
 	refuseUnknownTopics(root)

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/cell"
+	"github.com/queueopt/queueopt/internal/fit"
+	"github.com/queueopt/queueopt/internal/safefile"
+)
+
+func newFit() *cobra.Command {
+	var (
+		options fit.Options
+		asJSON  bool
+	)
+	cmd := &cobra.Command{
+		Use:   "fit LOG [LOG...]",
+		Short: "Turn a log of arrivals and services into a scenario",
+		Long: `Fit reads a log (CSV, TSV or .xlsx) with one row for each customer's visit, and prints
+a scenario that runs as it is. On standard error it says what it found, and sets the
+model's waits beside the log's own.
+
+Columns are found by their names. Where that fails, give a column's name or number to
+the flag for its role, or "none". Arrivals and service times may be in separate logs.`,
+		Example: `  queueopt fit calls.csv > calls.json
+  queueopt fit arrivals.csv service.csv --time-unit min > shop.json
+  queueopt fit export.xlsx --arrival Offered --start Answered --service Talk --json`,
+		Args: someLogs,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			fitted, err := fit.Logs(cmd.Context(), paths, options)
+			if err != nil {
+				return app.BadInput(err)
+			}
+			if asJSON {
+				return show(cmd, true, result{document: fitted.Findings, warnings: fitted.Findings.Warnings})
+			}
+			if _, err := cmd.OutOrStdout().Write(fitted.Scenario); err != nil {
+				return err
+			}
+			_, err = io.WriteString(cmd.ErrOrStderr(), fitted.Findings.Text())
+			warn(cmd, fitted.Findings.Warnings)
+			return err
+		},
+	}
+	cmd.Flags().SortFlags = false
+	for role := range fit.Roles {
+		cmd.Flags().StringVar(&options.Columns[role], role.String(), "", "the `COLUMN` that says "+role.Meaning())
+		complete(cmd, role.String())
+	}
+	defineReadingFlags(cmd, &options)
+	defineModelFlags(cmd, &options)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the findings as one JSON document, in place of the scenario")
+	return cmd
+}
+
+func defineReadingFlags(cmd *cobra.Command, o *fit.Options) {
+	cmd.Flags().StringVar(&o.Sheet, "sheet", "", "the `NAME` of the workbook's sheet to read")
+	cmd.Flags().StringVar(&o.Dates, "dates", "", "the `ORDER` of 03/04/2024: day-first or month-first")
+	cmd.Flags().StringVar(&o.Decimal, "decimal", "", "the decimal `MARK`: point or comma")
+	cmd.Flags().StringVar(&o.Unit, "unit", "", "the `UNIT` of the log's plain numbers: ms, s, min, h or d (default s)")
+	complete(cmd, "sheet")
+	complete(cmd, "dates", "day-first", "month-first")
+	complete(cmd, "decimal", "point", "comma")
+	complete(cmd, "unit", "ms", "s", "min", "h", "d")
+}
+
+func defineModelFlags(cmd *cobra.Command, o *fit.Options) {
+	choiceFlag(cmd, &o.TimeUnit, "time-unit", []string{"s", "ms", "min", "h", "d"}, "the scenario's unit")
+	choiceFlag(cmd, &o.Pattern, "pattern", []string{fit.Auto, fit.Poisson, fit.Profile, fit.Trace}, "how customers arrive")
+	lengthFlag(cmd, &o.Step, "step", "the step of the arrival profile, such as 30min (default from the log)")
+	lengthFlag(cmd, &o.Shift, "shift", "give each shift of this length its own servers; none keeps one number", "none")
+	countFlag(cmd, &o.Servers, "servers", 1, 1_000_000, "the number of servers, where the log does not show it")
+	o.Seed = app.DefaultOptions().Seed
+	seedFlag(cmd, &o.Seed)
+	countFlag(cmd, &o.Workers, "workers", 0, mostWorkers, "simulations to run at once; changes no result (default all cores)")
+}
+
+// lengthFlag defines a flag for a time with its unit, in seconds. Any of the words gives -1.
+func lengthFlag(cmd *cobra.Command, target *float64, name, usage string, words ...string) {
+	cmd.Flags().Var(&checked{"TIME", "", func(s string) error {
+		if slices.Contains(words, strings.ToLower(s)) {
+			*target = -1
+			return nil
+		}
+		length, ok := cell.Duration(s)
+		if *target = length.Seconds; !ok || length.Short || length.Seconds < 1e-3 {
+			return errors.New("expected a time with its unit, such as 30min or 1h")
+		}
+		return nil
+	}}, name, usage)
+	complete(cmd, name, append([]string{"15min", "30min", "1h"}, words...)...)
+}
+
+func someLogs(_ *cobra.Command, paths []string) error {
+	if len(paths) == 0 {
+		return errors.New("expected a log: a CSV, TSV or .xlsx file")
+	}
+	for i, path := range paths {
+		if slices.ContainsFunc(paths[:i], func(other string) bool { return safefile.Same(path, other) }) {
+			return fmt.Errorf("%s is given twice, which would count each customer twice", path)
+		}
+	}
+	return nil
+}
