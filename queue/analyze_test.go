@@ -61,6 +61,7 @@ func TestWarnings(t *testing.T) {
 		{"blocking wastes servers", "looks unstable", []float64{1.2, 1.2}, func(s []queue.Station) { s[1].Capacity, s[1].Block = 1, true }},
 		{"slow start", "too short for its start-up", []float64{1.03}, func([]queue.Station) {}},
 		{"idle patience", "patience has no effect", []float64{2}, func(s []queue.Station) { s[0].Servers, s[0].Patience = queue.Infinite, unit }},
+		{"chance is no backlog", "", []float64{1.5}, func(s []queue.Station) { s[0].Capacity, s[0].Service = 500, rng.LogNormal{Mean: 0.6, CV: 3} }},
 		{"unreached", `No customer can reach station "s1"`, []float64{2, 2}, func(s []queue.Station) { s[0].Next = queue.Route{} }},
 	} {
 		n := line(c.rates...)

@@ -95,7 +95,7 @@ func (c *compiler) laws(path string, common rng.Distribution, byClass []ClassTim
 		if slices.ContainsFunc(byClass[:i], func(other ClassTime) bool { return other.Class == own.Class }) {
 			c.add(field, "is given twice")
 		}
-		laws[c.classIndex(field, own.Class)] = c.law(field, own.Time)
+		laws[c.classIndex(field, own.Class)] = engine.Law{Of: c.law(field, own.Time).Of, ByClass: true}
 	}
 	return laws
 }

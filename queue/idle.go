@@ -70,7 +70,25 @@ func (a *analysis) warnOfIdleFields(s *engine.Station, at int, visitors []int) {
 	idle(s.RetryAfter.Of != nil && !can.loses && !can.abandons, "retry", "nobody is lost, balks or abandons there")
 	idle(len(s.Balk) > 0 && slices.Max(s.Balk) == 0, "balk", "every chance is 0")
 	idle(s.AtEnd != engine.Finish && slices.Min(s.Counts) == s.Servers, "at_shift_end", "the number of servers never falls")
+	for class := 1; class < len(m.Classes); class++ {
+		if field := ownSetting(s, class); field != "" && !slices.Contains(visitors, class) {
+			idle(true, fmt.Sprintf("the %s of class %q", field, m.Classes[class].Name), "that class never comes there")
+		}
+	}
 	idle(s.Block && s.Entrance && !a.fedByStation(at), "blocking when full", "only arrivals from outside come there, and they are lost")
+}
+
+// ownSetting names a field in which a station treats a class in its own way, or returns "".
+func ownSetting(s *engine.Station, class int) string {
+	switch {
+	case s.Service.For(class).ByClass:
+		return "service time"
+	case s.Patience.For(class).ByClass:
+		return "patience"
+	case s.Next != nil && s.Next.Way == engine.ByClass && s.Next.ByClass[class] != nil:
+		return "route"
+	}
+	return ""
 }
 
 func (a *analysis) fedByStation(at int) bool {

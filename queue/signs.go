@@ -2,6 +2,7 @@ package queue
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/queueopt/queueopt/internal/display"
@@ -59,11 +60,12 @@ func (e *Experiment) wholeCycles() bool {
 	return horizon(e.model) >= 4*cycleLength(e.model)
 }
 
-// backlogGrows tells a backlog that grows steadily from one that is settling.
+// backlogGrows tells a backlog that grows steadily from one that is settling, and
+// from chance, which in one replication moves it by about the root of the arrivals.
 func backlogGrows(opening, halfway, closing, came float64) bool {
-	const fewest, leastShare, steady = 10, 0.005, 0.6
+	const fewest, steady = 10, 0.6
 	late := closing - halfway
-	return late > fewest && late > leastShare*came/2 && late > steady*(halfway-opening) && late > 0.1*closing
+	return late > fewest && late > math.Sqrt(came/2) && late > steady*(halfway-opening) && late > 0.1*closing
 }
 
 // cycleLength returns the longest cycle of any profile or shifts that vary, or 0.

@@ -19,6 +19,7 @@ type arrivals struct {
 	renewal, snap, begun bool
 
 	step      float64 // of a profile, counted from time 0
+	place     int     // that step's place in the cycle
 	cycleMass float64 // mean arrivals in one cycle of it
 }
 
@@ -40,7 +41,7 @@ func (s *Source) tag() uint64 { return s.Hash &^ math.MaxUint32 }
 
 func (a *arrivals) reset(r rng.Replication) {
 	a.gaps.reset(r)
-	a.drawn, a.clock, a.step, a.luck, a.begun = 0, 0, 0, 0, false
+	a.drawn, a.clock, a.step, a.place, a.luck, a.begun = 0, 0, 0, 0, 0, false
 }
 
 // next returns the time of the next arrival, or never.
@@ -75,14 +76,14 @@ func (a *arrivals) gap() float64 {
 // followProfile moves the clock until the integral of the rate reaches mass.
 // Drawing a gap at the current rate would jump over a busy step after a quiet one.
 func (a *arrivals) followProfile(mass float64) {
-	steps := float64(len(a.Rates))
-	if cycles := math.Floor(mass / a.cycleMass); cycles > 0 {
+	if mass >= a.cycleMass {
+		cycles, steps := math.Floor(mass/a.cycleMass), float64(len(a.Rates))
 		mass = max(0, mass-float64(cycles*a.cycleMass))
 		a.step += float64(cycles * steps)
 		a.clock += float64(cycles * steps * a.Step)
 	}
 	for a.step < 1<<52 {
-		rate, end := a.Rates[int64(a.step)%int64(len(a.Rates))], float64((a.step+1)*a.Step)
+		rate, end := a.Rates[a.place], float64((a.step+1)*a.Step)
 		rest := float64(rate * (end - a.clock))
 		if mass < rest {
 			a.clock += mass / rate
@@ -90,7 +91,7 @@ func (a *arrivals) followProfile(mass float64) {
 		}
 		mass -= max(rest, 0)
 		a.clock = max(a.clock, end)
-		a.step++
+		a.step, a.place = a.step+1, (a.place+1)%len(a.Rates)
 	}
 	a.clock = never()
 }

@@ -57,9 +57,11 @@ type Run struct {
 
 // A Law is a distribution ready to sample. The zero Law is absent.
 type Law struct {
-	Of    rng.Distribution
-	shape *draw.Shape
-	scale float64
+	Of rng.Distribution
+	// ByClass says that it was given for one class.
+	ByClass bool
+	shape   *draw.Shape
+	scale   float64
 }
 
 // Laws holds one Law for each class, or one for all, or none.

@@ -15,11 +15,11 @@ type observation struct {
 }
 
 func (o *observation) set(outcome Outcome, entered bool, wait, sojourn float64) {
-	in := one(entered)
-	o.values = [countedFields]float64{
-		Came: 1, Entered: in, Served: one(outcome == WasServed), Abandoned: one(outcome == WasAbandoned),
-		Lost: one(outcome >= WasLost), Waited: one(wait > 0), Wait: wait, Sojourn: sojourn * in,
-	}
+	// One by one: a literal would be built aside and copied, which stalls the processor.
+	v := &o.values
+	v[Came], v[Entered], v[Served] = 1, one(entered), one(outcome == WasServed)
+	v[Abandoned], v[Lost] = one(outcome == WasAbandoned), one(outcome >= WasLost)
+	v[Waited], v[Wait], v[Sojourn] = one(wait > 0), wait, sojourn*one(entered)
 }
 
 // count is written so that it compiles without a branch.
