@@ -37,6 +37,7 @@ Exit status: 0 done; 1 failure while running; 2 bad usage or bad input;
 		newSimulate(),
 		newTune(),
 		newSweep(),
+		newCompare(),
 		newCheck(),
 		newFit(),
 		newExamples(),

@@ -31,6 +31,26 @@ func kinds() []kind {
 				unless("crn", &m.NoCRN), unless("momentum", &m.NoMomentum), start(&m.RandomStart),
 			}
 		}},
+		{"pgs", func() (optimize.Method, []parameter) {
+			m := &optimize.PGS{}
+			return m, []parameter{
+				count("iterations", &m.Iterations, 100_000_000), count("q", &m.Q, 100_000), positive("radius", &m.Radius),
+				number("penalty", &m.Penalty), positive("step", &m.Step), start(&m.RandomStart),
+			}
+		}},
+		{"cei", func() (optimize.Method, []parameter) {
+			m := &optimize.CEI{}
+			return m, []parameter{
+				count("initial", &m.Initial, 2000), count("points", &m.Points, 2000), count("q", &m.Q, 10_000), start(&m.RandomStart),
+			}
+		}},
+		{"ga", func() (optimize.Method, []parameter) {
+			m := &optimize.GA{}
+			return m, []parameter{
+				count("population", &m.Population, 10_000), count("generations", &m.Generations, 100_000_000),
+				chance("mutation", &m.Mutation), chance("crossover", &m.Crossover), count("q", &m.Q, 100_000), start(&m.RandomStart),
+			}
+		}},
 	}
 }
 

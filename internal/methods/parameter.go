@@ -39,6 +39,12 @@ func positive(name string, field *float64) parameter {
 	}}
 }
 
+func chance(name string, field *float64) parameter {
+	return parameter{name, "a number from 0 to 1", func(text string) bool {
+		return number(name, field).set(text) && *field <= 1
+	}}
+}
+
 // unless sets a field that turns a feature off.
 func unless(name string, off *bool) parameter {
 	return parameter{name, "true or false", func(text string) bool {
