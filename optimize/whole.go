@@ -65,6 +65,8 @@ type lattice struct {
 	checkSize           int
 	checkScore, caution float64
 	added               []float64
+
+	doubtScores [siteBatches + 1]float64
 }
 
 // wholeSearch is the default method for a problem with whole-number variables.
@@ -185,7 +187,7 @@ func (l *lattice) designsAtLevel() int {
 	if l.mixed {
 		return 12 * len(l.free)
 	}
-	return min(2+len(l.free), 8)
+	return min(2+len(l.free), 6)
 }
 
 func (l *lattice) affordsLevel(n int) bool { return l.spent+l.designsAtLevel()*n <= l.limit }
@@ -309,7 +311,7 @@ func (l *lattice) decided() bool {
 func (l *lattice) closeCalls() []*site {
 	var calls []*site
 	for _, s := range l.all {
-		if latest := s.latest(); s != l.best && s.raced && latest != nil && latest.n*wholeLevelGrowth >= l.level && !l.plainlyLoses(s, l.best) {
+		if s != l.best && s.latest() != nil && s.raced*wholeLevelGrowth >= l.level && !l.plainlyLoses(s, l.best, inTheLimit) {
 			calls = append(calls, s)
 		}
 	}

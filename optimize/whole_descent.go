@@ -166,7 +166,7 @@ func (d *latticeDescent) round(ctx context.Context, finest bool) error {
 	// The sketch has failed, so each arm's move is tried alone, from wherever the last led.
 	for a, arm := range star.arms {
 		i := d.variables[a/2]
-		if d.at != from && d.plainlyLoses(arm, from) {
+		if d.at != from && d.plainlyLoses(arm, from, atThisLevel) {
 			continue
 		}
 		x := slices.Clone(d.at.x)

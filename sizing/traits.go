@@ -1,62 +1,31 @@
 package sizing
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/queueopt/queueopt/queue"
-	"github.com/queueopt/queueopt/rng"
 )
 
 // deterministicAt reports whether no valid design among these has anything random.
-func (p Problem) deterministicAt(designs ...[]float64) bool {
+func (p *Prepared) deterministicAt(ctx context.Context, designs ...[]float64) bool {
 	return !slices.ContainsFunc(designs, func(x []float64) bool {
-		network, err := p.Network(x)
-		return err == nil && !deterministic(network)
-	})
-}
-
-// deterministic reports whether every replication of n is the same.
-func deterministic(n queue.Network) bool {
-	for _, a := range n.Arrivals {
-		if a.Rate > 0 || len(a.Profile.Rates) > 0 || varies(a.Batch) || varies(a.Interarrival) || randomRoute(a.To) {
+		network, err := p.source.Network(x)
+		if err != nil {
 			return false
 		}
-	}
-	return !slices.ContainsFunc(n.Stations, randomStation)
-}
-
-func randomStation(s queue.Station) bool {
-	times := []rng.Distribution{s.Service, s.Patience, s.Retry.After, s.Breakdowns.Up, s.Breakdowns.Repair}
-	for _, own := range slices.Concat(s.ServiceByClass, s.PatienceByClass) {
-		times = append(times, own.Time)
-	}
-	return slices.ContainsFunc(times, varies) || s.Discipline == queue.Random ||
-		slices.ContainsFunc(s.Balk, uncertain) || uncertain(s.Retry.P) || randomRoute(s.Next)
-}
-
-func randomRoute(r queue.Route) bool {
-	return r.Rule != nil || r.Then != nil && randomRoute(*r.Then) ||
-		slices.ContainsFunc(r.Random, func(b queue.Branch) bool { return uncertain(b.P) }) ||
-		slices.ContainsFunc(r.ByClass, func(c queue.ClassRoute) bool { return randomRoute(c.Route) })
-}
-
-func uncertain(p float64) bool { return p > 0 && p < 1 }
-
-func varies(d rng.Distribution) bool {
-	switch d.(type) {
-	case nil, rng.Deterministic, rng.Sequence:
-		return false
-	}
-	_, variance := d.Moments()
-	return variance != 0
+		experiment, err := queue.NewExperiment(ctx, network, queue.Settings{Run: p.Run})
+		return err == nil && !experiment.Deterministic()
+	})
 }
 
 // Rough seconds for one customer's visit to a station. They set how much
 // precision the search can afford, and come from no clock so that runs repeat.
 const (
 	lineVisitCost  = 3e-9
-	eventVisitCost = 60e-9
+	poolVisitCost  = 30e-9 // in a line, at several servers
+	eventVisitCost = 80e-9
 )
 
 // replicationCost estimates the seconds that one replication takes, or gives 0.
@@ -76,10 +45,13 @@ func replicationCost(n queue.Network, run queue.Run) float64 {
 	if !(visits > 0) || math.IsInf(visits, 0) {
 		visits = finiteVisits(n, run)
 	}
-	if len(n.Arrivals) == 1 && !slices.ContainsFunc(n.Stations, needsEvents) {
-		return visits * lineVisitCost
+	switch {
+	case len(n.Arrivals) != 1 || n.Arrivals[0].Batch != nil || n.Arrivals[0].Initial > 0 || slices.ContainsFunc(n.Stations, needsEvents):
+		return visits * eventVisitCost
+	case slices.ContainsFunc(n.Stations, func(s queue.Station) bool { return s.Servers > 1 || s.Servers == queue.Infinite }):
+		return visits * poolVisitCost
 	}
-	return visits * eventVisitCost
+	return visits * lineVisitCost
 }
 
 // finiteVisits guesses the visits in a network that has no steady arrivals. A
@@ -107,9 +79,9 @@ func finiteVisits(n queue.Network, run queue.Run) float64 {
 	return rounds * float64(len(n.Stations))
 }
 
-// needsEvents reports whether s is more than a plain single server in a line.
+// needsEvents reports whether s is more than a plain stop in a line.
 func needsEvents(s queue.Station) bool {
-	return s.Servers > 1 || s.Servers == queue.Infinite || len(s.Shifts.Counts) > 0 || s.Discipline != queue.FIFO ||
+	return len(s.Shifts.Counts) > 0 || s.Discipline != queue.FIFO ||
 		s.Capacity > 0 || len(s.Balk) > 0 || s.Patience != nil || len(s.PatienceByClass) > 0 || s.Breakdowns.Up != nil ||
 		s.Next.Station == "" && len(s.Next.Random)+len(s.Next.ShortestQueue)+len(s.Next.RoundRobin)+len(s.Next.ByClass)+len(s.Next.Fork) > 0
 }

@@ -73,7 +73,7 @@ func Prepare(ctx context.Context, p Problem, s Settings) (*Prepared, error) {
 	prepared.Problem = p.blackBox(prepared.experiment, moderate)
 	prepared.Problem.Start = p.fromToday(moderate)
 	prepared.Problem.Cost = replicationCost(network, prepared.Run)
-	prepared.Problem.Deterministic = p.deterministicAt(moderate, p.at(0), p.at(0.5), p.at(1))
+	prepared.Problem.Deterministic = prepared.deterministicAt(ctx, moderate, p.at(0), p.at(0.5), p.at(1))
 	prepared.Problem.Today = p.today()
 	return prepared, nil
 }
@@ -152,7 +152,7 @@ func (p *Prepared) addWarnings(ctx context.Context, result *optimize.Result) {
 	if p.source.Run.AutoWarmup && result.Status != optimize.Unchecked {
 		warnings = append(warnings, p.warmupWarnings(ctx, network)...)
 	}
-	if p.Problem.Deterministic && !deterministic(network) && result.Status != optimize.Unchecked {
+	if p.Problem.Deterministic && !p.deterministicAt(ctx, result.X) && result.Status != optimize.Unchecked {
 		result.Status = optimize.Undecided
 		warnings = append(warnings, "The network is random at this design but not at others, so it was not checked "+
 			"on enough replications. Narrow the ranges to the designs that are random.")
