@@ -1,0 +1,181 @@
+package validation
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/queueopt/queueopt/queue"
+	"github.com/queueopt/queueopt/rng"
+)
+
+func TestLogsObeyTheRules(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		l := wholeLog(t, finiteNetwork(t))
+		checkJourneys(t, l)
+		for _, s := range l.network.Stations {
+			visits := l.at(s.Name, "")
+			for _, v := range visits {
+				checkVisit(t, s, v)
+			}
+			checkRoom(t, l, s, visits)
+			checkWork(t, l, s, visits)
+			checkOrder(t, l.network, s, visits)
+		}
+	})
+}
+
+// checkJourneys follows each customer: nobody appears, vanishes or is in two places.
+func checkJourneys(t *rapid.T, l ledger) {
+	customers := byCustomer(l.visits)
+	least, most := 0, 0
+	for _, a := range l.network.Arrivals {
+		size := [2]float64{1, 1}
+		if a.Batch != nil {
+			size = [2]float64{a.Batch.Quantile(0.01), a.Batch.Quantile(0.99)}
+		}
+		least, most = least+a.Initial+len(a.Times)*int(size[0]), most+a.Initial+len(a.Times)*int(size[1])
+	}
+	require.True(t, least <= len(customers) && len(customers) <= most, "%d customers, of %d to %d", len(customers), least, most)
+	for number := 1; number <= len(customers); number++ {
+		visits := customers[number]
+		require.NotEmpty(t, visits, "customer %d", number)
+		if forks(l.network) {
+			continue
+		}
+		for i, v := range visits {
+			s := stationNamed(l.network, v.Station)
+			if i+1 == len(visits) {
+				mustGoOn := s.Next.Station != "" || s.Next.ShortestQueue != nil || s.Next.RoundRobin != nil || s.Next.ByClass != nil
+				require.False(t, v.Outcome == queue.Served && mustGoOn, "vanished after %+v", v)
+			} else if next := visits[i+1]; v.Outcome == queue.Served {
+				require.Equal(t, v.Leave, next.Arrive, "%+v then %+v", v, next)
+				checkBlocking(t, l, v, next)
+			} else {
+				require.True(t, s.Retry.P > 0 && next.Station == v.Station && next.Arrive > v.Leave, "%+v then %+v", v, next)
+			}
+		}
+	}
+}
+
+// checkBlocking holds a customer back only while the next station is full.
+func checkBlocking(t *rapid.T, l ledger, v, next queue.Visit) {
+	target := stationNamed(l.network, next.Station)
+	require.False(t, target.Block && next.Outcome == queue.Lost, "lost in place of blocked: %+v", next)
+	if v.Leave == v.End {
+		return
+	}
+	require.True(t, target.Block, "blocked by nothing: %+v", v)
+	there := l.at(target.Name, "")
+	for _, time := range l.moments() {
+		if v.End <= time && time < v.Leave {
+			require.EqualValues(t, target.Capacity, census(there, time).present, "%+v is blocked at %v", v, time)
+		}
+	}
+}
+
+func stationNamed(n queue.Network, name string) queue.Station {
+	return n.Stations[slices.IndexFunc(n.Stations, func(s queue.Station) bool { return s.Name == name })]
+}
+
+func forClass(class string, byClass []queue.ClassTime, otherwise rng.Distribution) rng.Distribution {
+	if len(byClass) > 0 && byClass[0].Class == class {
+		return byClass[0].Time
+	}
+	return otherwise
+}
+
+// fixed returns the time that a customer must draw, if it is not random.
+func fixed(d rng.Distribution) (float64, bool) {
+	constant, ok := d.(rng.Deterministic)
+	return constant.Value, ok
+}
+
+func checkVisit(t *rapid.T, s queue.Station, v queue.Visit) {
+	patience := forClass(v.Class, s.PatienceByClass, s.Patience)
+	limit, limited := fixed(patience)
+	switch v.Outcome {
+	case queue.Served:
+		require.True(t, v.Arrive <= v.Start && v.Start <= v.End && v.End <= v.Leave, "%+v", v)
+		require.InDelta(t, v.End-v.Arrive, v.Wait+v.Service, 1e-9, "%+v", v)
+		require.True(t, interrupts(s) || same(v.Wait, v.Start-v.Arrive), "%+v", v)
+		require.False(t, limited && v.Start > v.Arrive+limit, "outstayed its patience: %+v", v)
+		if s.Discipline != queue.Shared {
+			require.Positive(t, onDuty(s, v.Start), "nobody was on duty for %+v", v)
+			work, known := fixed(forClass(v.Class, s.ServiceByClass, s.Service))
+			require.True(t, !known || same(work, v.Service) || s.Shifts.AtEnd == queue.Restart && v.Service > work, "%+v", v)
+		}
+	case queue.Abandoned:
+		require.True(t, patience != nil && math.IsNaN(v.Start) && same(v.Wait, v.Leave-v.Arrive), "%+v", v)
+		require.True(t, !limited || same(limit, v.Wait), "%+v", v)
+	default:
+		require.True(t, v.Leave == v.Arrive && v.Wait == 0 && math.IsNaN(v.Start), "%+v", v)
+		require.True(t, v.Outcome == queue.Lost || s.Balk != nil, "%+v", v)
+	}
+}
+
+func checkRoom(t *rapid.T, l ledger, s queue.Station, visits []queue.Visit) {
+	for _, time := range l.moments() {
+		require.True(t, s.Capacity == 0 || census(visits, time).present <= float64(s.Capacity), "%s is overfull at %v", s.Name, time)
+	}
+	for _, lost := range visits {
+		if lost.Outcome == queue.Lost {
+			there := slices.DeleteFunc(slices.Clone(visits), func(v queue.Visit) bool {
+				return !admitted(v) || v.Arrive > lost.Arrive || v.Leave < lost.Arrive
+			})
+			require.True(t, s.Capacity > 0 && len(there) >= s.Capacity, "there was room for %+v", lost)
+		}
+	}
+}
+
+// checkWork lets no server idle while someone waits, and none do two things at once.
+func checkWork(t *rapid.T, l ledger, s queue.Station, visits []queue.Visit) {
+	if !interrupts(s) && s.Discipline != queue.Shared {
+		for _, time := range l.moments() {
+			h, duty := census(visits, time), onDuty(s, time)
+			starts := slices.ContainsFunc(visits, func(v queue.Visit) bool { return v.Start == time })
+			require.True(t, h.waiting == 0 || h.serving+h.blocked >= duty, "a server of %s idles at %v", s.Name, time)
+			require.True(t, !starts || h.serving+h.blocked <= duty, "too many start at %s at %v", s.Name, time)
+		}
+		return
+	}
+	var done float64
+	for _, v := range visits {
+		work, known := v.Service, true
+		if s.Discipline == queue.Shared && v.Outcome == queue.Served {
+			work, known = fixed(forClass(v.Class, s.ServiceByClass, s.Service))
+		}
+		if !known || v.Leave > v.End || s.Shifts.Counts != nil && s.Shifts.AtEnd == queue.Finish {
+			return // the log does not show the work, or some of it was not on duty
+		}
+		done += work
+	}
+	possible := l.integral(queue.Period{}, func(t float64) float64 { return min(census(visits, t).present, onDuty(s, t)) })
+	require.True(t, same(done, possible) || s.Breakdowns.Up != nil && done < possible, "%s did %v of %v", s.Name, done, possible)
+}
+
+// checkOrder lets nobody start ahead of one who waits and has the better claim.
+func checkOrder(t *rapid.T, n queue.Network, s queue.Station, visits []queue.Visit) {
+	rank := map[string]int{}
+	for _, c := range n.Classes {
+		if s.Discipline == queue.Priority || s.Discipline == queue.Preemptive {
+			rank[c.Name] = c.Priority
+		}
+	}
+	for _, starter := range visits {
+		for _, other := range visits {
+			now := starter.Start
+			if !(other.Arrive < now && now < other.Leave) || other.Start <= now {
+				continue
+			}
+			jumps := rank[other.Class] < rank[starter.Class] || rank[other.Class] == rank[starter.Class] && other.Arrive < starter.Arrive
+			if s.Discipline == queue.LIFO {
+				jumps = other.Arrive > starter.Arrive
+			}
+			require.False(t, jumps && s.Discipline != queue.Random, "%+v starts ahead of %+v", starter, other)
+		}
+	}
+}

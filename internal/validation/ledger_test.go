@@ -1,0 +1,230 @@
+package validation
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/queueopt/queueopt/queue"
+)
+
+// A ledger works out metrics from the log of a replication that ran until all had
+// left. It follows the definitions as plainly as it can, and shares no code with
+// the simulator.
+type ledger struct {
+	network queue.Network
+	visits  []queue.Visit
+	// The window is [from, to). With no run it includes its end.
+	from, to  float64
+	everybody bool
+}
+
+// A stay is a visit, or all the visits of one customer.
+type stay struct {
+	came, arrive, leave, wait, untilStart float64
+	gotIn                                 bool
+	outcome                               queue.Outcome
+}
+
+func admitted(v queue.Visit) bool { return v.Outcome == queue.Served || v.Outcome == queue.Abandoned }
+
+// byCustomer returns each customer's visits, in the order they ended.
+func byCustomer(visits []queue.Visit) map[int][]queue.Visit {
+	customers := map[int][]queue.Visit{}
+	for _, v := range visits {
+		customers[v.Customer] = append(customers[v.Customer], v)
+	}
+	return customers
+}
+
+func (l ledger) stays(m queue.Metric) []stay {
+	var stays []stay
+	customers := byCustomer(l.visits)
+	for _, customer := range slices.Sorted(maps.Keys(customers)) {
+		visits := customers[customer]
+		if m.Class != "" && visits[0].Class != m.Class {
+			continue
+		}
+		whole := stay{came: math.Inf(1)}
+		for _, v := range visits {
+			whole.came, whole.leave = min(whole.came, v.Arrive), max(whole.leave, v.Leave)
+			whole.wait, whole.gotIn, whole.outcome = whole.wait+v.Wait, whole.gotIn || admitted(v), v.Outcome
+		}
+		whole.arrive, whole.untilStart = whole.came, whole.wait
+		if m.Station == "" {
+			stays = append(stays, whole)
+		}
+		for _, v := range visits {
+			if v.Station == m.Station {
+				stays = append(stays, stay{whole.came, v.Arrive, v.Leave, v.Wait, v.Start - v.Arrive, admitted(v), v.Outcome})
+			}
+		}
+	}
+	return stays
+}
+
+func within(p queue.Period, t float64) bool {
+	if p.Every > 0 {
+		t = math.Mod(t, p.Every)
+	}
+	return p == queue.Period{} || p.From <= t && t < p.To
+}
+
+func (l ledger) inWindow(t float64) bool { return l.everybody || l.from <= t && t < l.to }
+
+// value returns a metric, unless the log does not tell it.
+func (l ledger) value(m queue.Metric) (value float64, told bool) {
+	if m.Station == "" && forks(l.network) {
+		return 0, false // the log does not show when a customer's copies join
+	}
+	var came, served, abandoned, waited, prompt float64
+	var waits, sojourns []float64
+	for _, s := range l.stays(m) {
+		if !l.inWindow(s.came) || !within(m.During, s.arrive) {
+			continue
+		}
+		came++
+		served += count(s.outcome == queue.Served)
+		abandoned += count(s.outcome == queue.Abandoned)
+		waited += count(s.wait > 0)
+		prompt += count(s.outcome == queue.Served && s.untilStart <= m.Within)
+		if s.gotIn {
+			waits, sojourns = append(waits, s.wait), append(sojourns, s.leave-s.arrive)
+		}
+	}
+	value, told = map[queue.Kind]float64{
+		queue.Arrived: came, queue.Completed: served, queue.MeanWait: mean(waits), queue.MeanSojourn: mean(sojourns),
+		queue.PWait: waited / came, queue.PAbandon: abandoned / came, queue.PLost: (came - served - abandoned) / came,
+		queue.ServiceLevel: prompt / came, queue.WaitQuantile: quantile(waits, m.P), queue.SojournQuantile: quantile(sojourns, m.P),
+	}[m.Kind]
+	if told {
+		return value, true
+	}
+	return l.timeAverage(m)
+}
+
+func (l ledger) timeAverage(m queue.Metric) (value float64, told bool) {
+	span := l.integral(m.During, func(float64) float64 { return 1 })
+	visits, smooth := l.at(m.Station, m.Class), true
+	var station queue.Station
+	for _, s := range l.network.Stations {
+		if m.Station == "" || s.Name == m.Station {
+			station, smooth = s, smooth && !interrupts(s)
+		}
+	}
+	switch m.Kind {
+	case queue.Throughput:
+		for _, s := range l.stays(m) {
+			value += count(s.outcome == queue.Served && l.inWindow(s.leave) && within(m.During, s.leave))
+		}
+		return value / span, span > 0
+	case queue.MeanPresent:
+		stays := l.stays(m)
+		return l.integral(m.During, func(t float64) (present float64) {
+			for _, s := range stays {
+				present += count(s.arrive <= t && t < s.leave)
+			}
+			return present
+		}) / span, true
+	case queue.MeanQueue:
+		if l.everybody && m.During == (queue.Period{}) { // Little's law
+			for _, v := range visits {
+				value += v.Wait
+			}
+			return value / span, true
+		}
+		return l.integral(m.During, func(t float64) float64 { return census(visits, t).waiting }) / span, smooth
+	}
+	if station.Servers == queue.Infinite {
+		return math.NaN(), true
+	}
+	duty := l.integral(m.During, func(t float64) float64 { return onDuty(station, t) })
+	serving := l.integral(m.During, func(t float64) float64 { return min(census(visits, t).serving, onDuty(station, t)) })
+	// With overtime or sharing, the log does not tell whose service is on duty.
+	return serving / duty, smooth && (m.Class == "" || station.Servers > 0 && station.Discipline != queue.Shared)
+}
+
+// at returns the visits to a station by a class. An empty name is any.
+func (l ledger) at(station, class string) []queue.Visit {
+	return slices.DeleteFunc(slices.Clone(l.visits), func(v queue.Visit) bool {
+		return station != "" && v.Station != station || class != "" && v.Class != class
+	})
+}
+
+// moments returns every time in the window at which something may change.
+func (l ledger) moments() []float64 {
+	times := []float64{l.to}
+	for t := l.from; t < l.to; t += 0.5 { // shifts and periods
+		times = append(times, t)
+	}
+	for _, v := range l.visits {
+		times = append(times, v.Arrive, v.Start, v.End, v.Leave)
+	}
+	times = slices.DeleteFunc(times, func(t float64) bool { return !(l.from <= t && t <= l.to) })
+	slices.Sort(times)
+	return slices.Compact(times)
+}
+
+func (l ledger) integral(p queue.Period, f func(t float64) float64) (sum float64) {
+	times := l.moments()
+	for i, t := range times[:len(times)-1] {
+		if within(p, t) {
+			sum += f(t) * (times[i+1] - t)
+		}
+	}
+	return sum
+}
+
+// A headcount is of those at a station just after an instant. One who was
+// interrupted counts as being served.
+type headcount struct{ present, waiting, serving, blocked float64 }
+
+func census(visits []queue.Visit, t float64) (h headcount) {
+	for _, v := range visits {
+		if v.Arrive <= t && t < v.Leave {
+			h.present++
+			h.waiting += count(!(v.Start <= t))
+			h.blocked += count(v.End <= t)
+		}
+	}
+	h.serving = h.present - h.waiting - h.blocked
+	return h
+}
+
+func onDuty(s queue.Station, t float64) float64 {
+	if counts := s.Shifts.Counts; counts != nil {
+		return float64(counts[int(t/s.Shifts.Step)%len(counts)])
+	}
+	if s.Servers == queue.Infinite {
+		return math.Inf(1)
+	}
+	return float64(s.Servers)
+}
+
+// interrupts tells whether a service may stop before it is done.
+func interrupts(s queue.Station) bool {
+	return s.Discipline == queue.Preemptive || s.Breakdowns.Up != nil ||
+		s.Shifts.Counts != nil && (s.Shifts.AtEnd != queue.Finish || s.Discipline == queue.Shared)
+}
+
+func count(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func mean(values []float64) (sum float64) {
+	for _, v := range values {
+		sum += v
+	}
+	return sum / float64(len(values))
+}
+
+// quantile returns the least value that a share p do not exceed.
+func quantile(values []float64, p float64) float64 {
+	if len(values) == 0 || p == 0 {
+		return math.NaN()
+	}
+	return slices.Sorted(slices.Values(values))[int(math.Ceil(p*float64(len(values))))-1]
+}

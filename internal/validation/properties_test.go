@@ -1,0 +1,219 @@
+package validation
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/queueopt/queueopt/queue"
+	"github.com/queueopt/queueopt/rng"
+)
+
+// describe prints a failing network without its zero fields.
+type describe struct {
+	Network queue.Network
+	Run     queue.Run
+}
+
+var zeroField = regexp.MustCompile(`\w+:(0|false|<nil>|\[\]|\{ *\}|)( |(\}))`)
+
+func (d describe) String() string {
+	text := fmt.Sprintf("%+v %+v", d.Network, d.Run)
+	return zeroField.ReplaceAllString(zeroField.ReplaceAllString(text, "$3"), "$3")
+}
+
+// simulateDrawn passes over a network that deadlocks, and fails on any other error.
+func simulateDrawn(t *rapid.T, n queue.Network, s queue.Settings) *queue.Result {
+	t.Log(describe{n, s.Run})
+	result, err := queue.Simulate(t.Context(), n, s)
+	if errors.Is(err, queue.ErrCannotFinish) && mayDeadlock(n) {
+		require.ErrorContains(t, err, "deadlock")
+		t.Skip(err)
+	}
+	require.NoError(t, err)
+	return result
+}
+
+// wholeLog runs a finite network until all have left.
+func wholeLog(t *rapid.T, n queue.Network) ledger {
+	l := ledger{network: n, everybody: true}
+	simulateDrawn(t, n, logTo(&l.visits))
+	t.Log(diary(l.visits))
+	for _, v := range l.visits {
+		l.to = max(l.to, v.Leave)
+	}
+	return l
+}
+
+var periods = rapid.SampledFrom([]queue.Period{{}, {From: 3, To: 11}, {From: 1, To: 2.5, Every: 4}})
+
+// quantileError is the relative error that a quantile may have, from its bins.
+const quantileError = 0.01
+
+func TestMetricsFollowFromTheLog(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		l := wholeLog(t, finiteNetwork(t))
+		settings := queue.Settings{Replications: 1, Seed: 1}
+		if rapid.Bool().Draw(t, "window") {
+			l.from, l.to, l.everybody = float64(rapid.IntRange(0, 6).Draw(t, "warm-up")), float64(rapid.IntRange(12, 30).Draw(t, "end")), false
+			settings.Run = queue.Run{Warmup: l.from, Duration: l.to - l.from}
+		}
+		// The choice of metrics decides what the simulator tracks, so it varies too.
+		all := everyMetric(l.network, periods.Draw(t, "period"))
+		stride := rapid.SampledFrom([]int{5, 11, 37}).Draw(t, "stride")
+		for i := rapid.IntRange(0, 4).Draw(t, "first"); i < len(all); i += stride {
+			settings.Metrics = append(settings.Metrics, all[i])
+		}
+		result := simulateDrawn(t, l.network, settings)
+		if doorsClosed(result) {
+			t.Skip("the log is of a run where more came")
+		}
+		for i, m := range result.Metrics {
+			got := result.Estimates[i].Value
+			want, told := l.value(m)
+			binned := m.P > 0 && math.Abs(got-want) <= quantileError*want
+			require.True(t, !told || same(want, got) || binned, "%v is %v, and by the log %v", m, got, want)
+		}
+	})
+}
+
+func doorsClosed(r *queue.Result) bool {
+	return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "door") })
+}
+
+func TestAnyNetworkIsConsistentForAnyWorkers(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n, run := endlessNetwork(t)
+		settings := queue.Settings{Run: run, Replications: 3, Seed: 7, Workers: 1, Metrics: everyMetric(n, queue.Period{})}
+		settings.Metrics = slices.DeleteFunc(settings.Metrics, func(m queue.Metric) bool { return m.P > 0 && m.Station+m.Class != "" })
+		result := simulateDrawn(t, n, settings)
+		settings.Workers = 3
+		require.Equal(t, fmt.Sprint(result), fmt.Sprint(simulateDrawn(t, n, settings)))
+		for i, m := range result.Metrics {
+			e := result.Estimates[i]
+			require.False(t, e.Value < 0 || e.Low < 0 || e.Low > e.Value || e.High < e.Value || math.IsInf(e.Value, 0), "%v is %v", m, e)
+			switch m.Kind {
+			case queue.Utilization, queue.PWait, queue.PLost, queue.PAbandon, queue.ServiceLevel:
+				require.False(t, e.Value > 1 || e.High > 1, "%v is %v", m, e)
+			case queue.Arrived:
+				of := func(kind queue.Kind) float64 {
+					return result.Get(queue.Metric{Kind: kind, Station: m.Station, Class: m.Class}).Value
+				}
+				left := of(queue.Completed) + e.Value*(of(queue.PLost)+of(queue.PAbandon))
+				require.True(t, e.Value == 0 || same(e.Value, left), "%v is %v, and %v left", m, e.Value, left)
+			}
+		}
+		if run.Customers > 0 {
+			require.EqualValues(t, run.Customers, result.Get(queue.Metric{Kind: queue.Arrived}).Value)
+		}
+	})
+}
+
+func TestEnginesAgree(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n, run := line(t)
+		settings := queue.Settings{Run: run, Replications: rapid.SampledFrom([]int{2, 9}).Draw(t, "replications"), Seed: 3}
+		if rapid.Bool().Draw(t, "all metrics") {
+			settings.Metrics = everyMetric(n, periods.Draw(t, "period"))
+		}
+		settings.Engine = queue.EventEngine
+		event := simulateDrawn(t, n, settings)
+		settings.Engine = queue.RecursionEngine
+		recursion := simulateDrawn(t, n, settings)
+		for i, m := range event.Metrics {
+			a, b := event.Estimates[i], recursion.Estimates[i]
+			require.True(t, same(a.Value, b.Value), "%v: %v by events, %v by recursion", m, a.Value, b.Value)
+		}
+		require.Equal(t, event.Warnings, recursion.Warnings)
+	})
+}
+
+// draws are what the log shows of one customer's random numbers at one station.
+type draws struct{ services, patiences []float64 }
+
+func drawsOf(n queue.Network, visits []queue.Visit) (came float64, route []string, at map[string]draws) {
+	came, at = math.Inf(1), map[string]draws{}
+	for _, v := range visits {
+		came = min(came, v.Arrive)
+		d, s := at[v.Station], stationNamed(n, v.Station)
+		if v.Outcome == queue.Served {
+			route = append(route, v.Station)
+			if s.Discipline != queue.Shared && s.Shifts.AtEnd != queue.Restart {
+				d.services = append(d.services, v.Service)
+			}
+		} else if v.Outcome == queue.Abandoned && !slices.Contains(route, v.Station) && s.Retry.P == 0 {
+			d.patiences = append(d.patiences, v.Wait)
+		}
+		at[v.Station] = d
+	}
+	return came, route, at
+}
+
+func TestChangingOneStationLeavesOtherDrawsAlone(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		before, _ := endlessNetwork(t)
+		after := before
+		after.Stations = slices.Clone(before.Stations)
+		changed := &after.Stations[rapid.IntRange(0, len(after.Stations)-1).Draw(t, "changed")]
+		retimed := ""
+		if changed.Servers > 0 && changed.Capacity == 0 && rapid.Bool().Draw(t, "more servers") {
+			changed.Servers++
+		} else {
+			changed.Service, retimed = rng.Exponential{Mean: 0.7}, changed.Name
+		}
+		after.Stations = append([]queue.Station{{Name: "unvisited", Service: rng.Exponential{Mean: 1}}}, after.Stations...)
+		var logs [2][]queue.Visit
+		for i, n := range []queue.Network{before, after} {
+			settings := logTo(&logs[i])
+			settings.Run = queue.Run{Duration: 40, Close: true}
+			simulateDrawn(t, n, settings)
+		}
+		customers, again := byCustomer(logs[0]), byCustomer(logs[1])
+		require.Len(t, again, len(customers))
+		for number := 1; number <= len(customers); number++ {
+			came, route, at := drawsOf(before, customers[number])
+			cameAgain, routeAgain, atAgain := drawsOf(before, again[number])
+			require.Equal(t, came, cameAgain)
+			if routedByChance(before) {
+				both := min(len(route), len(routeAgain))
+				require.True(t, slices.Equal(route[:both], routeAgain[:both]), "customer %d went %v, then %v", number, route, routeAgain)
+			}
+			for _, s := range before.Stations {
+				a, b := at[s.Name], atAgain[s.Name]
+				if forks(before) && (visitsTo(customers[number], s.Name) > 1 || visitsTo(again[number], s.Name) > 1) {
+					continue // the log does not tell the copies apart
+				}
+				require.True(t, (s.Name == retimed || startAlike(a.services, b.services)) && startAlike(a.patiences, b.patiences),
+					"customer %d drew %v at %s, then %v", number, a, s.Name, b)
+			}
+		}
+	})
+}
+
+func visitsTo(visits []queue.Visit, station string) (n float64) {
+	for _, v := range visits {
+		n += count(v.Station == station)
+	}
+	return n
+}
+
+func startAlike(a, b []float64) bool {
+	both := min(len(a), len(b))
+	return slices.EqualFunc(a[:both], b[:both], same)
+}
+
+// routedByChance tells whether a customer's way depends on its own draws alone.
+func routedByChance(n queue.Network) bool {
+	other := func(r queue.Route) bool {
+		return r.ShortestQueue != nil || r.RoundRobin != nil || r.Rule != nil || r.Fork != nil
+	}
+	return !slices.ContainsFunc(n.Arrivals, func(a queue.Arrivals) bool { return other(a.To) }) &&
+		!slices.ContainsFunc(n.Stations, func(s queue.Station) bool { return other(s.Next) })
+}
