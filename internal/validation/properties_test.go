@@ -54,8 +54,8 @@ func wholeLog(t *rapid.T, n queue.Network) ledger {
 
 var periods = rapid.SampledFrom([]queue.Period{{}, {From: 3, To: 11}, {From: 1, To: 2.5, Every: 4}})
 
-// quantileError is the relative error that a quantile may have, from its bins.
-const quantileError = 0.01
+// quantileError is the widest bin of a quantile's histogram, relative to its place.
+const quantileError = 1. / 32
 
 func TestMetricsFollowFromTheLog(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -181,15 +181,21 @@ func TestChangingOneStationLeavesOtherDrawsAlone(t *testing.T) {
 			came, route, at := drawsOf(before, customers[number])
 			cameAgain, routeAgain, atAgain := drawsOf(before, again[number])
 			require.Equal(t, came, cameAgain)
-			if routedByChance(before) {
+			if forks(before) {
+				// The log does not tell copies apart, so all must have gone the same ways.
+				if !routedByChance(before) || !allServed(customers[number]) || !allServed(again[number]) {
+					continue
+				}
+				for _, s := range before.Stations {
+					slices.Sort(at[s.Name].services)
+					slices.Sort(atAgain[s.Name].services)
+				}
+			} else if routedByChance(before) {
 				both := min(len(route), len(routeAgain))
 				require.True(t, slices.Equal(route[:both], routeAgain[:both]), "customer %d went %v, then %v", number, route, routeAgain)
 			}
 			for _, s := range before.Stations {
 				a, b := at[s.Name], atAgain[s.Name]
-				if forks(before) && (visitsTo(customers[number], s.Name) > 1 || visitsTo(again[number], s.Name) > 1) {
-					continue // the log does not tell the copies apart
-				}
 				require.True(t, (s.Name == retimed || startAlike(a.services, b.services)) && startAlike(a.patiences, b.patiences),
 					"customer %d drew %v at %s, then %v", number, a, s.Name, b)
 			}
@@ -197,11 +203,8 @@ func TestChangingOneStationLeavesOtherDrawsAlone(t *testing.T) {
 	})
 }
 
-func visitsTo(visits []queue.Visit, station string) (n float64) {
-	for _, v := range visits {
-		n += count(v.Station == station)
-	}
-	return n
+func allServed(visits []queue.Visit) bool {
+	return !slices.ContainsFunc(visits, func(v queue.Visit) bool { return v.Outcome != queue.Served })
 }
 
 func startAlike(a, b []float64) bool {
@@ -211,8 +214,9 @@ func startAlike(a, b []float64) bool {
 
 // routedByChance tells whether a customer's way depends on its own draws alone.
 func routedByChance(n queue.Network) bool {
-	other := func(r queue.Route) bool {
-		return r.ShortestQueue != nil || r.RoundRobin != nil || r.Rule != nil || r.Fork != nil
+	var other func(queue.Route) bool
+	other = func(r queue.Route) bool {
+		return r.ShortestQueue != nil || r.RoundRobin != nil || r.Rule != nil || r.Then != nil && other(*r.Then)
 	}
 	return !slices.ContainsFunc(n.Arrivals, func(a queue.Arrivals) bool { return other(a.To) }) &&
 		!slices.ContainsFunc(n.Stations, func(s queue.Station) bool { return other(s.Next) })
