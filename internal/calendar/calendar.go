@@ -49,6 +49,24 @@ func (h *Heap[T]) Tied() bool {
 	return e[1].time == e[0].time || e[min(2, len(e)-1)].time == e[0].time
 }
 
+// Gather brings forward to the first entry's time all that are due by a limit just
+// after it, so that they come out by Order. The heap must not be empty.
+func (h *Heap[T]) Gather(limit float64) { h.gather(0, h.entries[0].time, timeBits(limit)) }
+
+func (h *Heap[T]) gather(i int, time, limit uint64) {
+	h.entries[i].time = time
+	disturbed := false
+	for child := 2*i + 1; child <= 2*i+2 && child < len(h.entries); child++ {
+		if h.entries[child].time <= limit {
+			h.gather(child, time, limit)
+			disturbed = true
+		}
+	}
+	if disturbed {
+		h.sink(i, h.entries[i])
+	}
+}
+
 // Push adds an item at a time that is neither negative nor NaN.
 func (h *Heap[T]) Push(time float64, order uint64, item T) {
 	entry := Entry[T]{timeBits(time), order, item}

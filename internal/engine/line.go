@@ -239,6 +239,9 @@ func (l *line) flush(k int, time float64) {
 
 // serve records a visit and returns its end.
 func (l *line) serve(s *stage, t *traveller, arrive, start float64) float64 {
+	if l.model.drifts && start <= arrive*(1+driftError) {
+		start = arrive
+	}
 	unit := s.service.unit(l.source.tag()|uint64(t.number), 0, 0)
 	end := start + float64(unit*s.service.scale)
 	if l.source.snap {
@@ -254,7 +257,7 @@ func (l *line) serve(s *stage, t *traveller, arrive, start float64) float64 {
 
 // fitsLanes reports whether the vector kernels can run the model.
 func (m *Model) fitsLanes(p *Plan) bool {
-	if m.obstacle != "" || m.snap || p.timed || p.series.bins > 0 {
+	if m.obstacle != "" || m.snap || m.drifts && p.zeroWaits || p.timed || p.series.bins > 0 {
 		return false
 	}
 	source := &m.Sources[0]

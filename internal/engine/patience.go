@@ -1,5 +1,7 @@
 package engine
 
+import "slices"
+
 // impatience holds the draws of those who may not stay: to balk, abandon or retry.
 type impatience struct {
 	patience               draws
@@ -16,7 +18,8 @@ func (s *simulation) loadImpatience(st *station) {
 		s.loadStream(&st.delays, st.Station, st.RetryAfter, forRetryDelay)
 	}
 	// Where nothing depends on when a customer gives up, it needs no calendar entry.
-	st.lazy = len(st.patience) > 0 && st.Discipline == FIFO && st.plain && !st.gated && !st.compared && st.RetryP == 0 && !s.model.forks()
+	st.lazy = len(st.patience) > 0 && st.Discipline == FIFO && st.plain && !st.gated && !st.compared && st.RetryP == 0 && !s.model.forks() &&
+		(!s.drifts || !slices.ContainsFunc(st.Patience, Law.discrete))
 }
 
 // forAttempt returns a draw that is new at each of a customer's tries.

@@ -74,6 +74,8 @@ type Plan struct {
 	// timed and windowed tell whether any time average is asked for in a narrow
 	// scope, and in any.
 	timed, windowed bool
+	// zeroWaits tells whether a sum depends on a wait being exactly 0.
+	zeroWaits bool
 }
 
 type request struct {
@@ -132,6 +134,7 @@ func (p *Plan) Sum(scope Scope, field Field) int {
 		return column
 	}
 	p.windowed = p.windowed || field >= countedFields
+	p.zeroWaits = p.zeroWaits || field == Waited
 	if field == Busy {
 		p.busy[scope.Station] = true
 	}
@@ -152,6 +155,7 @@ func (p *Plan) Sum(scope Scope, field Field) int {
 // Late asks for the number who came and whose service did not begin within a time.
 func (p *Plan) Late(scope Scope, within float64) int {
 	column, isNew := p.find(request{scope: scope, level: true, within: within}, 1)
+	p.zeroWaits = p.zeroWaits || within == 0
 	if isNew {
 		probe := p.probe(scope)
 		probe.levels = append(probe.levels, level{within * (1 + tolerance), column})

@@ -39,7 +39,7 @@ func (m *Model) Prepare(shapes *draw.Shapes) {
 	if sequences && len(m.Sources) > 1 {
 		m.findMerges()
 	}
-	m.snap = m.needsSnap()
+	m.snap, m.drifts = m.needsSnap(), m.mayDrift()
 	m.line, m.obstacle = m.findLine()
 }
 
@@ -191,6 +191,21 @@ func (m *Model) needsSnap() bool {
 		discrete = discrete || slices.ContainsFunc(s.Service, Law.discrete)
 	}
 	return timetable && discrete
+}
+
+// mayDrift reports whether fixed times can add up to one instant in two ways, as
+// 0.1 + 0.2 and 0.3 do. After a random start, snap cannot remove the rounding error.
+func (m *Model) mayDrift() bool {
+	drifts, fixed := false, 0.0
+	m.eachLaw(func(l *Law) {
+		if l.discrete() {
+			mean, variance := l.shape.Moments()
+			mean *= l.scale
+			drifts = drifts || variance > 0 || fixed > 0 && mean != fixed
+			fixed = max(fixed, mean)
+		}
+	})
+	return drifts || fixed > 0 && slices.ContainsFunc(m.Stations, func(s Station) bool { return s.Discipline == Shared })
 }
 
 func (l Law) discrete() bool {

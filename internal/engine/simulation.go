@@ -32,6 +32,7 @@ type simulation struct {
 	// next to be scheduled may take its place.
 	vacant    bool
 	snap      bool
+	drifts    bool
 	controls  bool
 	scheduled uint64
 	// pending is the counted customers still here, plus one until counting ends.
@@ -53,7 +54,7 @@ type simulation struct {
 }
 
 func newSimulation(m *Model, p *Plan, people *population) *simulation {
-	s := &simulation{recorder: newRecorder(m, p), people: people, snap: m.snap, controls: len(p.controls) > 0}
+	s := &simulation{recorder: newRecorder(m, p), people: people, snap: m.snap, drifts: m.drifts, controls: len(p.controls) > 0}
 	s.sites = make([]station, len(m.Stations))
 	for i := range s.sites {
 		s.loadStation(i)
@@ -100,6 +101,9 @@ func (s *simulation) replicate(ctx context.Context, r rng.Replication, row []flo
 func (s *simulation) advance() {
 	for n := 0; n < eventsPerInspection && s.pending > 0 && s.err == nil; n++ {
 		first := s.calendar.First()
+		if s.drifts && first.Time() > s.now {
+			s.calendar.Gather(first.Time() * (1 + driftError))
+		}
 		order, item := first.Order, first.Item
 		s.now, s.vacant = first.Time(), true
 		switch kind(order >> kindShift) {

@@ -13,6 +13,9 @@ const (
 	lastTick = 1 << 22
 	// roundingError is a few units in the last place.
 	roundingError = 0x1p-50
+	// driftError is how far apart two sums of fixed times may be, relative to the
+	// clock, and still be one instant.
+	driftError = 0x1p-46
 	// tolerance is how far past a limit a sum of times still counts as within it.
 	tolerance = 1e-9
 )
@@ -46,7 +49,10 @@ func (p Period) overlap(from, to float64) float64 {
 		cycles := math.Floor(t / p.Every)
 		return float64(cycles*(p.To-p.From)) + min(max(t-float64(cycles*p.Every), p.From), p.To) - p.From
 	}
-	return max(0, since0(to)-since0(from))
+	if time := since0(to) - since0(from); time > to*roundingError {
+		return time
+	}
+	return 0 // anything less is an error of the subtraction
 }
 
 // phase returns t's place in a cycle, or t if there is none. A time a rounding

@@ -268,6 +268,20 @@ func TestOrderAtOneInstant(t *testing.T) {
 	})
 }
 
+// Sums of fixed times tie, even when they start from a random instant.
+func TestTiesSurviveRounding(t *testing.T) {
+	const tandem = `arrivals: [{to: a, rate: 3}], run: {customers: 500},
+		stations: [{name: a, service: 0.3, next: b}, {name: b, service: 0.1, next: c}, `
+	checkWorked(t, []worked{
+		{"a station as fast as the one before has no waits", tandem + `{name: c, service: 0.3}]`, "", figures{"c.p_wait": 0}},
+		{"so all start there at once", tandem + `{name: c, service: 0.3}]`, "", figures{"c.service_level(0)": 1}},
+		{"and it needs no room", tandem + `{name: c, service: 0.3, capacity: 1}]`, "", figures{"p_lost": 0}},
+		{"the last of a batch is served as its patience ends",
+			`arrivals: [{to: s, interarrival: {dist: uniform, min: 1, max: 9}, batch: 4}], stations: [{name: s, service: 0.1, patience: 0.3}], run: {customers: 400}`,
+			"", figures{"p_abandon": 0}},
+	})
+}
+
 func TestWhoIsCounted(t *testing.T) {
 	const regular = `arrivals: [{to: s, interarrival: 2, first: 0}], stations: [{name: s, service: 3}], `
 	checkWorked(t, []worked{
