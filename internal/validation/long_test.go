@@ -68,6 +68,18 @@ func TestLongAgainstTheory(t *testing.T) {
 	publish(t, "theory", "| Case | Formula | Figures checked | Exact | Simulated |", rows)
 }
 
+func TestLongProperties(t *testing.T) {
+	checks := flag.Lookup("rapid.checks").Value
+	usual := checks.String()
+	require.NoError(t, checks.Set("1000"))
+	defer func() { require.NoError(t, checks.Set(usual)) }()
+	t.Run("rules", TestLogsObeyTheRules)
+	t.Run("metrics", TestMetricsFollowFromTheLog)
+	t.Run("idle features", TestFeaturesThatNeverActChangeNothing)
+	t.Run("units", TestTheUnitOfTimeChangesNothing)
+	t.Run("draws", TestChangingOneStationLeavesOtherDrawsAlone)
+}
+
 // TestLongCoverage counts how often a 95% interval holds the truth in M/M/1. Over
 // 1,000 seeds, 92% to 98% is more than four standard errors either way.
 func TestLongCoverage(t *testing.T) {

@@ -1,0 +1,66 @@
+package validation
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/queueopt/queueopt/queue"
+)
+
+// Each case isolates one random rule that the closed forms cannot tell from another.
+func TestChancesWorkedOut(t *testing.T) {
+	const rounds = `, run: {customers: 1200}`
+	for name, c := range map[string]struct {
+		scenario string
+		want     figures
+	}{
+		"random order favours nobody": {
+			ranks + `arrivals: [{to: s, class: hi, interarrival: 10, batch: 2}, {to: s, class: mid, interarrival: 10}, {to: s, class: lo, interarrival: 10}],
+			stations: [{name: s, service: 1, discipline: random}]` + rounds,
+			figures{"mid.mean_wait": 2, "lo.service_level(1)": 1. / 3}},
+		"each retry is a new toss": {
+			`arrivals: [{to: s, rate: 1}], stations: [{name: s, servers: infinite, service: 1, balk: [0.5], retry: {p: 0.8, after: 1}}]` + rounds,
+			figures{"s.arrived": 1200 / 0.6, "p_lost": 0.1 / 0.6, "mean_sojourn": 1 + 0.4/0.6}},
+		// A try succeeds with chance a half, and takes 1; a failure costs a cycle of 4.
+		"restart draws a new service time": {
+			`arrivals: [{to: s, interarrival: 400}], stations: [{name: s, service: {dist: empirical, values: [1, 3]},
+			servers: {step: 2, counts: [1, 0], at_shift_end: restart}}]` + rounds,
+			figures{"mean_sojourn": 5, "mean_wait": 2}},
+		"servers fail independently": {
+			`arrivals: [{to: s, interarrival: 20}], stations: [{name: s, servers: 2, service: 0.001,
+			breakdowns: {up: {dist: exponential, mean: 3}, repair: {dist: exponential, mean: 2}}}], run: {customers: 300}`,
+			figures{"s.service_level(0)": 1 - 0.4*0.4}},
+		"copies draw their own service times": {
+			`arrivals: [{to: {fork: [a, b]}, rate: 1}], stations: [{name: a, servers: infinite, service: 0, next: s},
+			{name: b, servers: infinite, service: 0, next: s}, {name: s, servers: infinite, service: ` + unitExponential + `}]` + rounds,
+			figures{"mean_sojourn": 1.5}},
+		"sources alike are independent": {
+			`arrivals: [{to: s, rate: 0.25}, {to: s, rate: 0.25}], stations: [{name: s, service: ` + unitExponential + `}]` + steady,
+			figures{"mean_wait": 1}},
+		"batches of random size": {
+			`arrivals: [{to: s, interarrival: 10, batch: {dist: empirical, values: [1, 3]}}], stations: [{name: s, service: 1}], run: {duration: 6000}`,
+			figures{"mean_wait": 0.75, "throughput": 599 * 2. / 6000}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			names := slices.Sorted(maps.Keys(c.want))
+			for i, e := range parse(t, c.scenario).simulate(t, queue.Settings{Replications: 24}, names...).Estimates {
+				assertMeets(t, c.want[names[i]], e, 0, names[i])
+			}
+		})
+	}
+}
+
+func TestAnUnseenEventIsNotShownImpossible(t *testing.T) {
+	const customers, replications = 1000, 20
+	m := parse(t, `arrivals: [{to: s, rate: 0.3}], stations: [{name: s, capacity: 40, service: `+unitExponential+`}], run: {customers: 1000}`)
+	got := m.simulate(t, queue.Settings{Replications: replications}, "p_lost", "s.service_level(100)").Estimates
+	// Even independent customers would leave this much room, by the rule of three.
+	least := -math.Log(0.05) / (customers * replications)
+	assert.Zero(t, got[0].Value)
+	assert.GreaterOrEqual(t, got[0].High, least)
+	assert.LessOrEqual(t, got[1].Low, 1-least)
+}
