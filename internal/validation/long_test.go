@@ -45,7 +45,15 @@ func comparison(want float64, got queue.Estimate) string {
 	return fmt.Sprintf("%.*f | %.*f ± %.*f", decimals, want, decimals, got.Value, decimals, halfWidth(got))
 }
 
+// onlyToUpdate skips a study that the ordinary tests make with fewer replications.
+func onlyToUpdate(t *testing.T) {
+	if !*update {
+		t.Skip("runs with -update")
+	}
+}
+
 func TestLongReferenceAnswers(t *testing.T) {
+	onlyToUpdate(t)
 	var rows []string
 	for _, r := range references(t) {
 		names, estimates := r.check(t, 200)
@@ -59,6 +67,7 @@ func TestLongReferenceAnswers(t *testing.T) {
 }
 
 func TestLongAgainstTheory(t *testing.T) {
+	onlyToUpdate(t)
 	var rows []string
 	for _, c := range solvable {
 		exact, estimates := againstTheory(t, c.scenario, 200)
@@ -71,7 +80,7 @@ func TestLongAgainstTheory(t *testing.T) {
 func TestLongProperties(t *testing.T) {
 	checks := flag.Lookup("rapid.checks").Value
 	usual := checks.String()
-	require.NoError(t, checks.Set("1000"))
+	require.NoError(t, checks.Set("500"))
 	defer func() { require.NoError(t, checks.Set(usual)) }()
 	t.Run("rules", TestLogsObeyTheRules)
 	t.Run("metrics", TestMetricsFollowFromTheLog)

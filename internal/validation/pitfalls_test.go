@@ -61,7 +61,15 @@ func TestWarnings(t *testing.T) {
 		"sound run":    {mm1("0.5", "{customers: 5000, warmup: 500}"), nil},
 		"bounded":      {`arrivals: [{to: s, rate: 2}], stations: [{name: s, service: 1, capacity: 3}], run: {customers: 2000, warmup: 200}`, nil},
 		"nobody comes": {`arrivals: [{to: s, profile: {step: 1, rates: [0]}}], stations: [{name: s, service: 1}], run: {customers: 10}`, []string{"arrivals"}},
-		"starvation":   {ranks + `arrivals: [{to: s, class: hi, interarrival: 1, first: 0}, {to: s, class: lo, times: [0.5]}], stations: [{name: s, service: 1.5, discipline: priority}], run: {duration: 10}`, []string{"door"}},
+		"overload behind abandonment": {`arrivals: [{to: s, rate: 2}], run: {customers: 2000, warmup: 200},
+			stations: [{name: s, service: 0.1, patience: 5, next: desk}, {name: desk, service: 0.6}]`, []string{"grow"}},
+		"overload from breakdowns": {`arrivals: [{to: desk, rate: 0.8}], run: {customers: 2000, warmup: 200},
+			stations: [{name: desk, service: 1, breakdowns: {up: 20, repair: 10}}]`, []string{"unstable", "1.2"}},
+		"overload from restarts": {`arrivals: [{to: desk, rate: 0.2}], run: {customers: 2000, warmup: 200},
+			stations: [{name: desk, service: 2.1, servers: {step: 4, counts: [1, 0], at_shift_end: restart}}]`, []string{"grow"}},
+		"overload from blocking": {`arrivals: [{to: s, rate: 0.8}], run: {customers: 2000, warmup: 200}, stations: [
+			{name: s, service: ` + unitExponential + `, next: t}, {name: t, service: ` + unitExponential + `, capacity: 1, when_full: block}]`, []string{"grow"}},
+		"starvation": {ranks + `arrivals: [{to: s, class: hi, interarrival: 1, first: 0}, {to: s, class: lo, times: [0.5]}], stations: [{name: s, service: 1.5, discipline: priority}], run: {duration: 10}`, []string{"door"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			warnings := parse(t, c.scenario).simulate(t, queue.Settings{Replications: 8}).Warnings

@@ -116,6 +116,39 @@ func TestAnyNetworkIsConsistentForAnyWorkers(t *testing.T) {
 	})
 }
 
+func TestClosedNetworksKeepTheirPopulation(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := newMaker(t)
+		population, duration := m.number(1, 9, "population"), 60.0
+		n := m.network(func() queue.Arrivals { return queue.Arrivals{Initial: population} })
+		n.Arrivals = n.Arrivals[:1]
+		n.Arrivals[0].To = queue.To("s0")
+		for i := range n.Stations {
+			s := &n.Stations[i]
+			s.Next = queue.To(m.stations[(i+1)%len(m.stations)])
+			s.Balk, s.Patience, s.PatienceByClass, s.Capacity, s.Block = nil, nil, nil, 0, false
+			// The first station has room for all, so there is no deadlock.
+			if i > 0 && n.Stations[i-1].Discipline != queue.Shared && m.oneIn(2, "blocks") {
+				s.Capacity, s.Block = max(s.Servers, 1)+1, true
+			}
+		}
+		run := queue.Run{Duration: duration, Warmup: m.halves(0, 9, "warm-up")}
+		result := simulateDrawn(t, n, queue.Settings{Run: run, Replications: 2, Metrics: slices.DeleteFunc(everyMetric(n, queue.Period{}),
+			func(m queue.Metric) bool { return m.P > 0 })})
+		of := func(kind queue.Kind, station string) float64 {
+			return result.Get(queue.Metric{Kind: kind, Station: station}).Value
+		}
+		present := 0.0
+		for _, name := range m.stations {
+			present += of(queue.MeanPresent, name)
+			require.Equal(t, of(queue.Arrived, name), of(queue.Completed, name), name)
+			require.InDelta(t, of(queue.Throughput, "s0"), of(queue.Throughput, name), float64(population)/duration+1e-9, name)
+		}
+		require.InDelta(t, population, present, 1e-9)
+		require.InDelta(t, population, of(queue.MeanPresent, ""), 1e-9)
+	})
+}
+
 func TestEnginesAgree(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n, run := line(t)
