@@ -64,6 +64,9 @@ func (f *fitting) fitArrivals() error {
 			f.line, a.total, a.inflows, a.verdict = weeks, total, inflows, v
 		}
 	}
+	if a.verdict.bursty && f.Step == 0 && f.Pattern != Profile && a.total.varies() && !f.line.outlastsBursts(times, a.total, f.grain) {
+		*a = a.steady(len(times))
+	}
 	f.choosePattern(times)
 	return nil
 }
@@ -195,6 +198,10 @@ func (f *fitting) choosePattern(times []float64) {
 		f.warn("the arrivals are %s: %s; with --pattern %s the model will %s waits", kind, a.verdict.against, f.Pattern, effect)
 	case varies && a.pattern == Poisson:
 		f.warn("the arrival rate varies; with --pattern poisson the model will understate waits")
+	case a.verdict.excess > 0 && a.pattern != Trace:
+		// In heavy traffic a wait goes as the arrivals' variance plus the services'.
+		f.warn("counts of arrivals have %s more variance than in the model, so near full load waits may be about %s longer; --pattern trace keeps that",
+			percent(a.verdict.excess), percent(a.verdict.excess/2))
 	}
 	if len(times) < 100 {
 		f.warn("%s give the rate only to about ±%s, and say little of its pattern", display.Plural(len(times), "arrival"), percent(2/math.Sqrt(float64(len(times)))))

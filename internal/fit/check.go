@@ -30,10 +30,15 @@ func (f *fitting) check(ctx context.Context, scenario []byte) error {
 		metrics[i] = o.metric
 	}
 	model, replications, err := f.simulate(ctx, scenario, f.arrivals, metrics)
-	var poisson *queue.Result
-	if err == nil && f.arrivals.pattern == Trace {
-		steady := f.arrivals.steady(len(f.entries))
-		poisson, _, err = f.simulate(ctx, f.scenario(steady), steady, metrics)
+	steady, varying := &queue.Result{}, &queue.Result{}
+	if a := f.arrivals; a.pattern == Trace {
+		if a.pattern = Profile; err == nil && a.total.varies() && f.line.covered()*a.rate <= MaxReplayed {
+			varying, _, err = f.simulate(ctx, f.scenario(a), a, metrics)
+		}
+		// Shifts that follow the rate say nothing under a steady one.
+		if a = a.steady(len(f.entries)); err == nil && !(f.hasShifts() && f.arrivals.total.varies()) {
+			steady, _, err = f.simulate(ctx, f.scenario(a), a, metrics)
+		}
 	}
 	if err != nil {
 		f.warn("the model could not be simulated: %v", err)
@@ -42,7 +47,10 @@ func (f *fitting) check(ctx context.Context, scenario []byte) error {
 	var differing []string
 	for _, o := range seen {
 		e := model.Get(o.metric)
-		c := Comparison{Metric: o.metric.String(), Log: number(o.value), Model: number(e.Value), Poisson: number(math.NaN())}
+		c := Comparison{
+			Metric: o.metric.String(), Log: number(o.value), Model: number(e.Value),
+			Poisson: number(steady.Get(o.metric).Value), Profile: number(varying.Get(o.metric).Value),
+		}
 		// One replication varies by √n standard errors, and the log is 1/share of them.
 		variance := 0.0
 		for _, d := range e.Deviations {
@@ -56,9 +64,6 @@ func (f *fitting) check(ctx context.Context, scenario []byte) error {
 			if !*c.Agrees {
 				differing = append(differing, fmt.Sprintf("%s is %s against the log's %s", c.Metric, three(c.Model), three(c.Log)))
 			}
-		}
-		if poisson != nil {
-			c.Poisson = number(poisson.Get(o.metric).Value)
 		}
 		f.findings.Comparison = append(f.findings.Comparison, c)
 	}
@@ -119,7 +124,7 @@ func (f *fitting) observe() (seen []observation) {
 		if d.capacity > 0 || d.balk != nil {
 			seen = append(seen, observation{queue.Metric{Kind: queue.PLost, Station: d.name}, float64(count(visits, lost)) / n, 1 / n})
 		}
-		if d.prioritised {
+		if d.discipline != "" {
 			seen = append(seen, f.observeClasses(d, visits)...)
 		}
 	}

@@ -47,7 +47,7 @@ type ArrivalFindings struct {
 	// Poisson says whether that is tenable, at a steady rate or by the profile.
 	Poisson bool   `json:"poisson"`
 	Pattern string `json:"pattern"`
-	// Profile is nil unless the scenario has one.
+	// Profile is nil if the rate is steady.
 	Profile *ProfileFindings `json:"profile"`
 	// TimeZero is the scenario's time 0 on the log's clock, where that matters.
 	TimeZero string `json:"time_zero,omitempty"`
@@ -128,8 +128,10 @@ type Comparison struct {
 	Margin app.Number `json:"margin"`
 	// Agrees is nil if the log does not tell the metric.
 	Agrees *bool `json:"agrees"`
-	// Poisson is the figure that steady Poisson arrivals would give in place of a trace.
+	// Poisson and Profile are the figures with Poisson arrivals in place of a trace,
+	// at the mean rate and by the profile.
 	Poisson app.Number `json:"poisson"`
+	Profile app.Number `json:"profile"`
 }
 
 // number drops the digits that differ with the noise of arithmetic.
@@ -144,7 +146,7 @@ func (f *fitting) describe() {
 			Count: len(f.entries), Rate: number(a.rate * f.unit), CV: number(a.cv), Poisson: a.verdict.against == "",
 			Pattern: a.pattern, TimeZero: f.timeZero(), covers: f.line.describe(), tested: len(f.entries) >= fewestToTest,
 		}
-		if a.pattern == Profile && a.total.varies() {
+		if a.total.varies() {
 			out.Arrivals.Profile = &ProfileFindings{Step: number(a.total.step / f.unit)}
 			for _, rate := range a.total.rates {
 				out.Arrivals.Profile.Rates = append(out.Arrivals.Profile.Rates, number(rate*f.unit))

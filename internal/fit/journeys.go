@@ -80,6 +80,8 @@ func (f *fitting) follow() {
 	switch {
 	case linked == 0 && len(f.stations.names) > 1 && len(f.visits) > 0:
 		f.warn("no customer could be followed from one station to another, so each station has arrivals of its own; --id names the column that tells customers apart")
+	case linked > 100*len(f.entries):
+		f.warn(`customers make %s each, which looks like a closed population; if it is one, give the scenario "initial" arrivals and no way out`, display.Plural(len(f.visits)/len(f.entries), "visit"))
 	case overlapping > linked/100:
 		f.warn("in %s a customer reached a station before leaving the last; the model takes such visits in turn, not side by side", display.Plural(overlapping, "case"))
 	case transit > 0.05*stay*float64(linked):

@@ -85,9 +85,12 @@ func (f *fitting) fitOrder(d *desk, order pecking) {
 		own = contest{own.won + counts[a][a].won, own.overtook + counts[a][a].overtook}
 		for b, c := range counts[a] {
 			if a != b && c.overtook >= fewestOvertakings && 5*counts[b][a].won < c.overtook && !order[b][a] {
-				order[a][b], d.prioritised = true, true
+				order[a][b], d.discipline = true, "priority"
 			}
 		}
+	}
+	if d.discipline != "" && slices.ContainsFunc(d.visits, visit.interrupted) {
+		d.discipline = "preemptive"
 	}
 	if own.overtook >= fewestOvertakings && 4*own.overtook > own.won {
 		f.warn(`at %q, %s of services begun with a queue were out of turn; the model keeps the order of arrival, so its longest waits may be too short (see "discipline")`,

@@ -15,8 +15,9 @@ type verdict struct {
 	// against is the evidence that they are not, or empty.
 	against string
 	bursty  bool
-	// cv is that of the gaps, once changes of rate are taken out.
-	cv float64
+	// excess is the share by which their counts vary more than Poisson's, where that
+	// is real but too slight to give up a model for.
+	excess float64
 }
 
 const (
@@ -25,6 +26,8 @@ const (
 	// A long log shows departures from Poisson that change no wait. These are the
 	// least that count: in a variance, and as a wobble in the rate.
 	leastExcess, leastWobble = 0.2, 0.05
+	// Counts over many arrivals matter only near full load, so more is allowed there.
+	manyArrivals, slightExcess = 20, 0.5
 )
 
 // testPoisson tests sorted arrivals against a profile. On a clock that runs at the
@@ -36,7 +39,7 @@ func (l timeline) testPoisson(times []float64, p profile, grain float64) verdict
 	for i := 1; i < len(even); i++ {
 		gaps.add(even[i] - even[i-1])
 	}
-	v := verdict{cv: gaps.cv()}
+	var v verdict
 	if len(times) < fewestToTest {
 		return v
 	}
@@ -45,22 +48,36 @@ func (l timeline) testPoisson(times []float64, p profile, grain float64) verdict
 		allowed = ", even allowing for the changing rate"
 	}
 	// For exponential gaps, log cv² has a standard error of 2/√n.
-	square := v.cv * v.cv
+	square := gaps.cv() * gaps.cv()
 	z := math.Log(square) * math.Sqrt(gaps.count) / 2
 	if !known(square) || math.Abs(square-1) > leastExcess && law.ChiSquareTail(z*z, 1) < significance {
 		v.bursty = !(square < 1)
-		v.against = fmt.Sprintf("their gaps have a cv of %s where Poisson has 1%s", display.Digits(v.cv, 3), allowed)
+		v.against = fmt.Sprintf("their gaps have a cv of %s where Poisson has 1%s", display.Digits(gaps.cv(), 3), allowed)
 		return v
 	}
 	for size := 5.0; end/size >= 4; size *= 4 {
 		windows, dispersion := dispersionOf(even, size, end)
-		if dispersion-1 > max(leastExcess, leastWobble*leastWobble*size) && law.ChiSquareTail(dispersion*float64(windows-1), windows-1) < significance {
+		switch excess := dispersion - 1; {
+		case !(excess > max(leastExcess, leastWobble*leastWobble*size)), law.ChiSquareTail(dispersion*float64(windows-1), windows-1) >= significance:
+		case size >= manyArrivals && excess < slightExcess:
+			v.excess = max(v.excess, excess)
+		default:
 			v.bursty = true
 			v.against = fmt.Sprintf("their count in about %s has %s times the variance of Poisson%s", span(size*l.covered()/end), display.Digits(dispersion, 2), allowed)
-			break
+			return v
 		}
 	}
 	return v
+}
+
+// outlastsBursts reports whether a profile's steps differ by more than the bursts
+// within them would explain.
+func (l timeline) outlastsBursts(times []float64, p profile, grain float64) bool {
+	even, end := l.rescale(times, p, grain)
+	// The profile has taken out one of each step's four degrees of freedom.
+	_, dispersion := dispersionOf(even, max(p.step/l.covered()*end/4, 1), end)
+	deviance, _ := l.contrast(p, l.measure(times, l.length))
+	return law.ChiSquareTail(deviance/(dispersion*4/3), len(p.rates)-1) < significance
 }
 
 // rescale returns the arrivals expected up to each time, and in all, with closed

@@ -223,7 +223,7 @@ func (r *rowReader) complete(v *visit, row int, ending Role) problem {
 	case v.start < v.arrive, v.leave < v.arrive, measured && v.leave < v.start, v.leave < v.start-slack:
 		return problem{ending, tooEarly}
 	case measured && known(v.service) && v.wait > v.start-v.arrive+slack && math.Abs(v.leave-v.arrive-v.wait-v.service) <= slack:
-		r.note(row, problem{Service, interrupted}, "service was interrupted, which the model leaves out")
+		r.note(row, problem{Service, interrupted}, "service was interrupted, which the model allows for only between classes")
 		v.start = math.NaN() // it did not hold a server from start to end
 		return problem{}
 	case measured && !(r.given[Service] && known(v.service)):

@@ -21,7 +21,7 @@ const enoughCustomers = 20_000
 // run makes a replication like the log: one of its days, or the whole of it.
 func (f *fitting) run(a arrivalModel) runPlan {
 	l := f.line
-	shifts := slices.ContainsFunc(f.desks, func(d *desk) bool { return len(d.staffing.counts) > 1 })
+	shifts := f.hasShifts()
 	var r runPlan
 	switch {
 	case a.pattern == "":
@@ -81,11 +81,7 @@ func (f *fitting) goal() (cost, promise string) {
 			term, shifted = "sum("+term+")", d
 		}
 		terms = append(terms, term)
-		if d.service.pooled != nil {
-			typical += d.service.pooled.Mean
-		} else {
-			typical += f.placeholderService(d)
-		}
+		typical += f.meanService(d)
 	}
 	literal := func(t float64) string { return strings.ReplaceAll(span(t), " ", "") }
 	limit := literal(max(roughly(typical), 0.001))

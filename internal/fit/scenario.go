@@ -26,7 +26,7 @@ func (f *fitting) scenario(a arrivalModel) []byte {
 	for _, d := range f.desks {
 		variables = append(variables, member(f.identifier(d, "servers"), f.variable(d)))
 		if d.service.pooled == nil {
-			parameters = append(parameters, member(f.identifier(d, "mean_service"), figure(f.placeholderService(d)/f.unit)))
+			parameters = append(parameters, member(f.identifier(d, "mean_service"), figure(f.meanService(d)/f.unit)))
 		}
 		stations = append(stations, f.station(d))
 	}
@@ -74,13 +74,8 @@ func (f *fitting) identifier(d *desk, what string) string {
 
 func (f *fitting) variable(d *desk) string {
 	s := d.staffing
-	room := 3
-	if f.arrivals.pattern == Trace && s.basis == fromLoad {
-		room = 20 // bursts need many times the mean load
-	}
-	const mostServers = 1_000_000
 	members := []string{
-		member("min", strconv.Itoa(min(slices.Min(s.counts), 1))), member("max", strconv.Itoa(min(max(room*s.most(), 10), mostServers))), member("integer", "true"),
+		member("min", strconv.Itoa(min(slices.Min(s.counts), 1))), member("max", strconv.Itoa(f.ceiling(d))), member("integer", "true"),
 	}
 	if len(s.counts) == 1 {
 		return object(append(members, member("value", strconv.Itoa(s.most())))...)
@@ -97,10 +92,14 @@ func (f *fitting) placeholderRate() float64 {
 	return roughly(0.7 / slowest)
 }
 
-// placeholderService is the mean that keeps the servers half busy, at the peak of a profile.
-func (f *fitting) placeholderService(d *desk) float64 {
+// meanService returns the mean service time or, where the log has none, one that
+// keeps the servers half busy, at the peak if that lasts.
+func (f *fitting) meanService(d *desk) float64 {
+	if d.service.pooled != nil {
+		return d.service.pooled.Mean
+	}
 	rate := f.arrivals.rate
-	if f.arrivals.pattern == Profile {
+	if f.arrivals.pattern == Profile || f.line.length >= 3*hour {
 		rate = slices.Max(f.arrivals.total.rates)
 	}
 	return roughly(0.5 * float64(d.staffing.most()) / rate * float64(len(f.entries)) / float64(max(len(d.visits), 1)))
@@ -177,8 +176,8 @@ func (f *fitting) station(d *desk) string {
 		service = f.timing(d.service)
 	}
 	members := []string{member("name", quote(d.name)), member("servers", servers), member("service", service)}
-	if d.prioritised {
-		members = append(members, member("discipline", `"priority"`))
+	if d.discipline != "" {
+		members = append(members, member("discipline", quote(d.discipline)))
 	}
 	if d.patience.pooled != nil {
 		members = append(members, member("patience", f.timing(d.patience)))
@@ -256,7 +255,7 @@ func (f *fitting) moment(t float64) string { return digits(math.Round(t*1e7)/1e7
 // timeZero says what the scenario's time 0 is on the log's clock, if that matters.
 func (f *fitting) timeZero() string {
 	a, zero := f.arrivals, f.line.origin
-	shifts := slices.ContainsFunc(f.desks, func(d *desk) bool { return len(d.staffing.counts) > 1 })
+	shifts := f.hasShifts()
 	if a.pattern == Trace {
 		zero = a.zero
 	}

@@ -22,6 +22,24 @@ type staffing struct {
 
 func (s staffing) most() int { return slices.Max(s.counts) }
 
+func (f *fitting) hasShifts() bool {
+	return slices.ContainsFunc(f.desks, func(d *desk) bool { return len(d.staffing.counts) > 1 })
+}
+
+// ceiling returns the most servers that tuning may need at a station: three times
+// today's, and enough for everyone who ever came within one service time.
+func (f *fitting) ceiling(d *desk) int {
+	const mostServers = 1_000_000
+	service, crowd, first := f.meanService(d), 0, 0
+	for i, v := range d.visits {
+		for v.arrive-d.visits[first].arrive > service {
+			first++
+		}
+		crowd = max(crowd, i-first+1)
+	}
+	return min(max(3*d.staffing.most(), crowd, 10), mostServers)
+}
+
 // shifts returns the length and number of the shifts in the scenario's cycle. The
 // number is 1 where shifts are not to be had.
 func (f *fitting) shifts() (shift float64, count int) {
@@ -67,7 +85,7 @@ func (f *fitting) staff(d *desk, inferred int) staffing {
 			return staffing{counts, shift, fromOverlap}
 		}
 	}
-	if overall.queued == 0 {
+	if overall.queued == 0 && d.capacity != overall.servers {
 		f.warn("nobody is seen to queue at %q, so it may have more servers than the %d that were ever busy at once; --servers gives the number", d.name, overall.servers)
 	}
 	return steady(overall.servers, fromOverlap)

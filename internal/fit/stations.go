@@ -21,8 +21,9 @@ type desk struct {
 	staffing          staffing
 	// routes are the shares of the served who go on to each station: one row, or
 	// one for each class.
-	routes      [][]float64
-	prioritised bool
+	routes [][]float64
+	// discipline is empty for first come, first served.
+	discipline string
 	// capacity or balk accounts for those who were turned away.
 	capacity int
 	balk     []float64
@@ -55,9 +56,9 @@ func (f *fitting) fitStations(ctx context.Context) error {
 			return err
 		}
 		f.fitService(d)
+		f.fitLosses(d)
 		d.staffing = f.staff(d, inferred)
 		f.fitPatience(d)
-		f.fitLosses(d)
 		f.fitOrder(d, order)
 		f.desks = append(f.desks, d)
 	}
@@ -129,7 +130,7 @@ const fewestOfAClass = 10
 
 func (f *fitting) cautionService(d *desk) {
 	s := d.service.pooled
-	if margin := 2 * max(s.CV, 0.1) / math.Sqrt(float64(s.Count)); s.Count == 1 {
+	if margin := 2 * s.CV / math.Sqrt(float64(s.Count)); s.Count == 1 {
 		f.warn("%q has a single service time, which says little of the others", d.name)
 	} else if margin > 0.05 {
 		f.warn("the %s at %q give their mean only to about ±%s; near full load, waits are several times as unsure", display.Plural(s.Count, "service time"), d.name, percent(margin))

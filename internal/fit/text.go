@@ -75,7 +75,11 @@ func (l timeline) describe() string {
 
 func (f Findings) arrivalsText() string {
 	a := f.Arrivals
-	said := []string{fmt.Sprintf("%s %s: %s, with gaps of cv %s.", display.Plural(a.Count, "arrival"), a.covers, f.rate(a.Rate, a.Rate), three(a.CV))}
+	gaps := ""
+	if a.CV.Exists() {
+		gaps = ", with gaps of cv " + three(a.CV)
+	}
+	said := []string{fmt.Sprintf("%s %s: %s%s.", display.Plural(a.Count, "arrival"), a.covers, f.rate(a.Rate, a.Rate), gaps)}
 	if p := a.Profile; p != nil {
 		said = append(said, fmt.Sprintf("The rate varies from %s to %s, in steps of %s.",
 			f.rate(slices.Min(p.Rates), a.Rate), f.rate(slices.Max(p.Rates), a.Rate), span(f.seconds(p.Step))))
@@ -165,7 +169,7 @@ func (f Findings) timeText(what string, t *TimeFindings) string {
 }
 
 func (f Findings) comparisonText() string {
-	figures := display.NewTable("Metric", "log", "model", "by chance", "if Poisson", "")
+	figures := display.NewTable("Metric", "log", "model", "by chance", "if steady Poisson", "if Poisson by the profile", "")
 	shown := func(n app.Number) string {
 		if !n.Exists() {
 			return ""
@@ -182,7 +186,7 @@ func (f Findings) comparisonText() string {
 				differing++
 			}
 		}
-		figures.Add(c.Metric, shown(c.Log), shown(c.Model), margin, shown(c.Poisson), remark)
+		figures.Add(c.Metric, shown(c.Log), shown(c.Model), margin, shown(c.Poisson), shown(c.Profile), remark)
 	}
 	verdict := "The model agrees with the log."
 	switch {

@@ -151,6 +151,9 @@ func (v visit) queuedUntil() float64 {
 	return v.leave
 }
 
+// interrupted reports whether a visit's service came in parts, and so has no one start.
+func (v visit) interrupted() bool { return v.outcome == served && known(v.wait) && !known(v.start) }
+
 // classCount is 1 for a log that has no classes.
 func (r *record) classCount() int { return max(len(r.classes.names), 1) }
 
