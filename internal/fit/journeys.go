@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"maps"
 	"math"
 
 	"github.com/queueopt/queueopt/internal/display"
@@ -72,8 +73,10 @@ func (f *fitting) follow() {
 		if v.customer != 0 {
 			present[v.customer] = int32(i)
 		}
-		if len(present) > pruneAt {
-			present = f.stillPresent(present, v.arrive-patient)
+		if len(present) > pruneAt { // so that memory follows the crowd, not the log
+			maps.DeleteFunc(present, func(_ uint64, j int32) bool {
+				return !(f.visits[j].leave >= v.arrive-patient || f.visits[j].arrive >= v.arrive-patient)
+			})
 			pruneAt = 2*len(present) + 1024
 		}
 	}
@@ -87,18 +90,6 @@ func (f *fitting) follow() {
 	case transit > 0.05*stay*float64(linked):
 		f.warn("customers take %s on average to get from one station to the next, which the model leaves out of their sojourn", span(transit/float64(linked)))
 	}
-}
-
-// stillPresent keeps the customers who left at a time or later, so that memory
-// follows the crowd and not the log.
-func (f *fitting) stillPresent(present map[uint64]int32, since float64) map[uint64]int32 {
-	kept := make(map[uint64]int32, len(present))
-	for customer, i := range present {
-		if v := f.visits[i]; v.leave >= since || v.arrive >= since {
-			kept[customer] = i
-		}
-	}
-	return kept
 }
 
 // spaceRuns moves each run of a simulation into a period of its own, so that one

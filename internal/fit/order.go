@@ -42,7 +42,7 @@ type contest struct{ won, overtook int }
 func (f *fitting) contests(visits []visit) [][]contest {
 	classes := f.classCount()
 	queues := make([][]int32, classes)
-	var starts []int32
+	starts := make([]int32, 0, len(visits))
 	for i, v := range visits {
 		if v.queuedUntil() > v.arrive {
 			queues[v.class] = append(queues[v.class], int32(i))

@@ -91,6 +91,9 @@ func (f *fitting) inferService(d *desk) (int, error) {
 
 func (f *fitting) fitService(d *desk) {
 	byClass := make([][]float64, f.classCount())
+	if len(byClass) == 1 {
+		byClass[0] = make([]float64, 0, len(d.visits))
+	}
 	classless := false
 	for _, visits := range [][]visit{d.visits, f.services} {
 		for _, v := range visits {

@@ -3,7 +3,11 @@ package table
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"io"
+	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/queueopt/queueopt/internal/cell"
 )
@@ -14,22 +18,61 @@ const sampleRows = 300
 // noDelimiter reads each line as one cell.
 const noDelimiter = '\n'
 
-// readDelimited reads UTF-8 text, and returns the delimiter that it found.
-func readDelimited(data []byte, known func(string) bool) (*grid, byte, error) {
-	if bytes.IndexByte(data[:min(len(data), 4096)], 0) >= 0 {
+// readDelimited reads UTF-8 text of about a size, and returns the delimiter that
+// it found. It holds only a window of the text beside the grid.
+func readDelimited(r io.Reader, size int, known func(string) bool) (*grid, byte, error) {
+	w := window{r: r, buffer: make([]byte, 0, min(size+bytes.MinRead, 4*MaxRowBytes))}
+	text, err := w.refill("")
+	if err != nil {
+		return nil, 0, err
+	}
+	if strings.IndexByte(text[:min(len(text), 4096)], 0) >= 0 {
 		return nil, 0, errors.New("this is not a text file; save it as CSV, TSV or .xlsx")
 	}
-	lines := max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r")))
-	if lines > MaxRows {
-		return nil, 0, errTooManyRows()
-	}
-	text := string(data)
 	delimiter := findDelimiter(text, known)
 	g := newGrid()
-	g.text.Grow(len(text))
-	g.ends = append(make([]uint32, 0, min(MaxCells, 2+lines+bytes.Count(data, []byte{delimiter}))), 0)
-	g.rows, g.lines = append(make([]uint32, 0, lines+2), 0), make([]uint32, 0, lines+1)
-	return g, delimiter, split(g, text, delimiter, MaxRows+1)
+	g.reserve(text, delimiter, max(size, len(text)))
+	for line := 1; text != ""; {
+		row := text[:min(len(text), MaxRowBytes)]
+		rest, next, err := splitRow(g, row, delimiter, line)
+		switch {
+		case err != nil:
+			return nil, 0, err
+		case rest == "" && len(row) == MaxRowBytes:
+			return nil, 0, fmt.Errorf("line %d is longer than the limit of %d MiB", line, MaxRowBytes>>20)
+		case line > MaxRows:
+			return nil, 0, errTooManyRows()
+		}
+		if text, line = text[len(row)-len(rest):], next; len(text) < MaxRowBytes && !w.ended {
+			if text, err = w.refill(text); err != nil {
+				return nil, 0, err
+			}
+		}
+	}
+	return g, delimiter, nil
+}
+
+// A window is the part of a stream that is being split.
+type window struct {
+	r      io.Reader
+	buffer []byte
+	ended  bool
+}
+
+// refill returns the text that is left with more after it: at least the longest
+// row, unless the stream ends first. The text is valid only until the next call.
+func (w *window) refill(left string) (string, error) {
+	w.buffer = append(w.buffer[:0], left...)
+	for !w.ended && (len(w.buffer) < cap(w.buffer) || len(w.buffer) < 2*MaxRowBytes) {
+		w.buffer = slices.Grow(w.buffer, 1)
+		n, err := w.r.Read(w.buffer[len(w.buffer):cap(w.buffer)])
+		w.buffer, w.ended = w.buffer[:len(w.buffer)+n], err != nil
+		if err != nil && !errors.Is(err, io.EOF) {
+			return "", err
+		}
+	}
+	// A copy would double the memory that a log takes. The grid copies what it keeps.
+	return unsafe.String(unsafe.SliceData(w.buffer), len(w.buffer)), nil
 }
 
 // findDelimiter prefers the delimiters that are rarest inside cells, since
@@ -109,37 +152,37 @@ func usualWidth(g *grid, from int) int {
 	return usual
 }
 
-// split adds the rows of text to g, until it has most. Lines end in LF, CR or CRLF.
-func split(g *grid, text string, delimiter byte, most int) error {
-	line := 1
-	for text != "" && g.len() < most {
-		first := line
-		for column := 0; ; column++ {
-			field, rest, quoted := cutQuoted(text, delimiter)
-			if quoted {
-				line += max(strings.Count(field, "\n"), strings.Count(field, "\r"))
-			} else {
-				end := 0
-				for end < len(text) && text[end] != delimiter && text[end] != '\n' && text[end] != '\r' {
-					end++
-				}
-				field, rest = text[:end], text[end:]
-			}
-			if err := g.Cell(column, field); err != nil {
-				return err
-			}
-			if text = rest; text == "" || text[0] == '\n' || text[0] == '\r' {
-				break
-			}
-			text = text[1:]
-		}
-		text = cutLineEnd(text)
-		line++
-		if err := g.EndRow(first); err != nil {
-			return err
-		}
+// split adds the rows of text to g, until it has most.
+func split(g *grid, text string, delimiter byte, most int) (err error) {
+	for line := 1; text != "" && g.len() < most && err == nil; {
+		text, line, err = splitRow(g, text, delimiter, line)
 	}
-	return nil
+	return err
+}
+
+// splitRow adds the first row of text, which starts on a line, to g. Lines end in
+// LF, CR or CRLF.
+func splitRow(g *grid, text string, delimiter byte, line int) (rest string, next int, err error) {
+	next = line + 1
+	for column := 0; ; column++ {
+		field, rest, quoted := cutQuoted(text, delimiter)
+		if quoted {
+			next += max(strings.Count(field, "\n"), strings.Count(field, "\r"))
+		} else {
+			end := 0
+			for end < len(text) && text[end] != delimiter && text[end] != '\n' && text[end] != '\r' {
+				end++
+			}
+			field, rest = text[:end], text[end:]
+		}
+		if err := g.Cell(column, field); err != nil {
+			return "", 0, err
+		}
+		if rest == "" || rest[0] == '\n' || rest[0] == '\r' {
+			return cutLineEnd(rest), next, g.EndRow(line)
+		}
+		text = rest[1:]
+	}
 }
 
 // cutLineEnd also takes CR CR LF, which comes of writing CRLF in text mode on Windows.

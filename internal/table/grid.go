@@ -3,6 +3,7 @@ package table
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/queueopt/queueopt/internal/xlsx"
@@ -10,10 +11,11 @@ import (
 
 // The limits on a log or a trace.
 const (
-	MaxBytes   = 1 << 30
-	MaxRows    = 50_000_000
-	MaxCells   = 250_000_000
-	MaxColumns = xlsx.MaxColumns
+	MaxBytes    = 1 << 30
+	MaxRowBytes = 4 << 20
+	MaxRows     = 50_000_000
+	MaxCells    = 250_000_000
+	MaxColumns  = xlsx.MaxColumns
 )
 
 // A grid holds the rows that are not blank, at four bytes a cell beyond their
@@ -30,6 +32,17 @@ type grid struct {
 
 func newGrid() *grid {
 	return &grid{ends: []uint32{0}, rows: []uint32{0}, blank: Skip{Reason: "blank", Layout: true}}
+}
+
+// reserve makes room for a file of a size, going by its first text.
+func (g *grid) reserve(text string, delimiter byte, size int) {
+	scaled := func(count, most int) int {
+		return int(min(1.02*float64(count)*float64(size)/float64(len(text)+1), float64(most))) + 2
+	}
+	lines := max(strings.Count(text, "\n"), strings.Count(text, "\r"))
+	g.text.Grow(size)
+	g.ends = slices.Grow(g.ends, scaled(lines+strings.Count(text, string(rune(delimiter))), MaxCells))
+	g.rows, g.lines = slices.Grow(g.rows, scaled(lines, MaxRows)), slices.Grow(g.lines, scaled(lines, MaxRows))
 }
 
 func (g *grid) len() int { return len(g.lines) }

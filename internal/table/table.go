@@ -9,6 +9,7 @@
 package table
 
 import (
+	"bufio"
 	"bytes"
 	"compress/gzip"
 	"errors"
@@ -57,21 +58,12 @@ func ReadFile(path string, options Options) (*Table, error) {
 	case info.Size() > MaxBytes:
 		return nil, errTooLarge()
 	}
-	data, err := readAll(f, int(info.Size()))
-	if err != nil {
-		return nil, withoutPath(err)
-	}
-	return parse(data, options)
+	t, err := parse(f, int(info.Size()), options)
+	return t, withoutPath(err)
 }
 
 // Read reads a table from r. Its first bytes tell its format.
-func Read(r io.Reader, options Options) (*Table, error) {
-	data, err := readAll(r, 0)
-	if err != nil {
-		return nil, err
-	}
-	return parse(data, options)
-}
+func Read(r io.Reader, options Options) (*Table, error) { return parse(r, 0, options) }
 
 // withoutPath leaves naming the file to the caller, as for every other error.
 func withoutPath(err error) error {
@@ -83,35 +75,50 @@ func withoutPath(err error) error {
 
 func errTooLarge() error { return fmt.Errorf("larger than the limit of %d MiB", MaxBytes>>20) }
 
-func readAll(r io.Reader, size int) ([]byte, error) {
-	buffer := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	if _, err := buffer.ReadFrom(io.LimitReader(r, MaxBytes+1)); err != nil {
-		return nil, err
-	}
-	if buffer.Len() > MaxBytes {
-		return nil, errTooLarge()
-	}
-	return buffer.Bytes(), nil
+// A limited reader fails once it has given more than MaxBytes.
+type limited struct {
+	r    io.Reader
+	read int
 }
 
-func parse(data []byte, options Options) (*Table, error) {
+func (l *limited) Read(p []byte) (int, error) {
+	n, err := l.r.Read(p)
+	if l.read += n; l.read > MaxBytes {
+		return 0, errTooLarge()
+	}
+	return n, err
+}
+
+// parse reads a table whose size is about that given, or 0 if unknown.
+func parse(source io.Reader, size int, options Options) (*Table, error) {
 	if err := options.validate(); err != nil {
 		return nil, err
 	}
-	t := &Table{options: options}
-	var err error
-	if bytes.HasPrefix(data, []byte("\x1f\x8b")) {
-		if data, err = gunzip(data); err != nil {
+	r := bufio.NewReader(&limited{r: source})
+	head, err := r.Peek(4)
+	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
+		var packed *gzip.Reader
+		if packed, err = gzip.NewReader(r); err != nil {
 			return nil, fmt.Errorf("unpacking: %w", err)
 		}
+		r = bufio.NewReader(&limited{r: packed})
+		head, err = r.Peek(4)
 	}
+	t := &Table{options: options}
 	switch {
-	case xlsx.Is(data):
-		err = t.readWorkbook(data)
-	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+	case err != nil && !errors.Is(err, io.EOF):
+	case xlsx.Is(head):
+		var data []byte
+		if data, err = io.ReadAll(r); err == nil {
+			err = t.readWorkbook(data)
+		}
+	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
 		err = errors.New("this is an old .xls workbook, or one with a password; save it as .xlsx or CSV")
 	default:
-		t.grid, t.delimiter, err = readDelimited(text.Decode(data), options.Known)
+		t.grid, t.delimiter, err = readDelimited(text.NewReader(r), size, options.Known)
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, fmt.Errorf("the file is cut short: %w", err)
 	}
 	if err != nil {
 		return nil, err
@@ -124,14 +131,6 @@ func parse(data []byte, options Options) (*Table, error) {
 		return nil, errors.New("there are no rows of data under the header")
 	}
 	return t, nil
-}
-
-func gunzip(data []byte) ([]byte, error) {
-	r, err := gzip.NewReader(bytes.NewReader(data))
-	if err != nil {
-		return nil, err
-	}
-	return readAll(r, 0)
 }
 
 // Len returns the number of rows of data.

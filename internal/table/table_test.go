@@ -247,3 +247,32 @@ func TestAUnitForDurationsLeavesDatesAlone(t *testing.T) {
 		assert.Equal(t, []float64{120, 180}, took)
 	}
 }
+
+func TestRowsAcrossTheReadersWindow(t *testing.T) {
+	const rows = 2500
+	note := "\"a \"\"long\"\" note,\r\n" + strings.Repeat("é", 2500) + "\""
+	var log strings.Builder
+	log.WriteString("t,note\r\n")
+	for i := range rows {
+		fmt.Fprintf(&log, "%d,%s\r\n", i, note)
+	}
+	require.Greater(t, log.Len(), 2*MaxRowBytes)
+	table := read(t, log.String(), Options{})
+	require.Equal(t, rows, table.Len())
+	assert.Empty(t, table.Skipped)
+	for i := range rows {
+		require.Equal(t, []any{fmt.Sprint(i), table.Cell(0, 1), 2 + 2*i}, []any{table.Cell(i, 0), table.Cell(i, 1), table.Line(i)})
+	}
+
+	_, err := Read(strings.NewReader("t\n1\n"+strings.Repeat("x", MaxRowBytes+1)), Options{})
+	assert.ErrorContains(t, err, "line 3 is longer than the limit")
+}
+
+func TestAPackedFileThatIsCutShortIsRefused(t *testing.T) {
+	var packed bytes.Buffer
+	zipper := gzip.NewWriter(&packed)
+	_, _ = zipper.Write([]byte(strings.Repeat(clean, 100)))
+	require.NoError(t, zipper.Close())
+	_, err := Read(bytes.NewReader(packed.Bytes()[:packed.Len()-10]), Options{})
+	assert.ErrorContains(t, err, "cut short")
+}
