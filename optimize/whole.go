@@ -27,6 +27,9 @@ const (
 	// variables is always a close call, and stops at wholeMixedLevel.
 	wholeLeastLevel = 32
 	wholeMixedLevel = 128
+	// A close call that would save 1% is followed until a level takes wholeStake
+	// percent of the allowance.
+	wholeStake = 2
 	// wholeChecks is the most designs that are checked in one run.
 	wholeChecks = 3
 )
@@ -304,7 +307,17 @@ func (l *lattice) repair(ctx context.Context) error {
 
 // decided reports whether more replications are unlikely to change the answer.
 func (l *lattice) decided() bool {
-	return !l.mixed && !l.hurried && (l.surelyHolds(l.best) || l.leastMiss(l.best) > 0) && len(l.closeCalls()) == 0
+	return !l.mixed && !l.hurried && (l.surelyHolds(l.best) || l.leastMiss(l.best) > 0) && !slices.ContainsFunc(l.closeCalls(), l.worthALevel)
+}
+
+// worthALevel reports whether a close call could save enough to pay for another level.
+func (l *lattice) worthALevel(s *site) bool {
+	held := l.scoreOf(l.best)
+	if held.miss > 0 || !l.problem.Objective.Exact {
+		return true
+	}
+	saving := (held.objective - s.latest().plain[0]) / math.Abs(held.objective)
+	return float64(l.level) < max(wholeStake*saving*float64(l.allowance), 256)
 }
 
 // closeCalls returns the designs that lost at about this level, but not plainly.
