@@ -102,13 +102,14 @@ func (m *CEI) Search(ctx context.Context, run *Run) error {
 }
 
 func (s *ceiSearch) learn(ctx context.Context, tallies []tally) error {
+	first := len(s.tallies)
 	s.tallies = append(s.tallies, tallies...)
 	if s.models == nil {
 		s.models = newCEIModels(s.run, tallies)
 	}
 	refit := float64(len(s.tallies)) >= ceiRefit*float64(s.fitted)
 	if refit {
-		s.fitted, tallies = len(s.tallies), s.tallies
+		s.fitted, first = len(s.tallies), 0
 	}
 	for i := range s.models {
 		m := &s.models[i]
@@ -118,7 +119,7 @@ func (s *ceiSearch) learn(ctx context.Context, tallies []tally) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		observations := m.observations(s.cube, tallies)
+		observations := m.observations(s.cube, s.tallies, first)
 		if refit {
 			m.process = gp.Fit(observations, m.process)
 			continue

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -20,6 +21,7 @@ type ceiModel struct {
 	exact         bool
 	centre, scale float64
 	worst         float64 // the greatest warped value so far, or 0
+	seen          []gp.Observation
 	process       *gp.Process
 }
 
@@ -51,25 +53,52 @@ func (m ceiModel) warp(value float64) float64 { return math.Asinh((value - m.cen
 
 func (m ceiModel) unwarp(warped float64) float64 { return m.centre + m.scale*math.Sinh(warped) }
 
-// observations warps tallies. A design that cannot run counts as somewhat worse
-// than any that can.
-func (m *ceiModel) observations(c cube, tallies []tally) []gp.Observation {
-	observations := make([]gp.Observation, len(tallies))
-	for i, t := range tallies {
+// observations warps the tallies from number first on. A design that cannot run
+// counts as somewhat worse than any that can.
+func (m *ceiModel) observations(c cube, tallies []tally, first int) []gp.Observation {
+	for _, t := range tallies[len(m.seen):] {
 		value := t.values[m.function]
 		slope := 1 / math.Hypot(m.scale, value-m.centre)
-		observations[i] = gp.Observation{X: c.point(t.x), Value: m.warp(value), Variance: t.variance[m.function] * slope * slope}
-		if finite(observations[i].Value) {
-			m.worst = max(m.worst, observations[i].Value)
+		m.seen = append(m.seen, gp.Observation{X: c.point(t.x), Value: m.warp(value), Variance: t.variance[m.function] * slope * slope})
+		if finite(value) {
+			m.worst = max(m.worst, m.warp(value))
 		}
 	}
+	observations := slices.Clone(m.seen[first:])
 	for i := range observations {
-		if o := &observations[i]; !finite(o.Value) {
-			const beyond = 0.5
+		const beyond = 0.5
+		if o := &observations[i]; finite(o.Value) {
+			o.Variance = m.varianceNear(o.X)
+		} else {
 			o.Value, o.Variance = m.worst+beyond, beyond*beyond
 		}
 	}
 	return observations
+}
+
+// varianceNear returns the mean variance of the observations nearest to u. An
+// observation's own would not do: where noise is skewed, a value that is low by
+// luck also looks precise, and the model would lean towards it.
+func (m ceiModel) varianceNear(u []float64) float64 {
+	const neighbours = 8
+	type neighbour struct{ distance, variance float64 }
+	var all []neighbour
+	for _, o := range m.seen {
+		if finite(o.Value) {
+			distance := 0.0
+			for k, v := range o.X {
+				distance += (v - u[k]) * (v - u[k])
+			}
+			all = append(all, neighbour{distance, o.Variance})
+		}
+	}
+	slices.SortFunc(all, func(a, b neighbour) int { return cmp.Compare(a.distance, b.distance) })
+	all = all[:min(len(all), neighbours)]
+	mean := 0.0
+	for _, n := range all {
+		mean += n.variance / float64(len(all))
+	}
+	return mean
 }
 
 // at predicts the function at tally number i.

@@ -31,7 +31,7 @@ func Fit(observations []Observation, previous *Process) *Process {
 	p.scale = cmp.Or(math.Sqrt(p.scale), 1)
 
 	l := newLikelihood(observations, p.centre, p.scale)
-	start, evaluations := slices.Clone(l.priorMean), coldEvaluations
+	start, evaluations := usualLogs(len(observations[0].X)), coldEvaluations
 	if previous != nil {
 		start, evaluations = previous.logs(), warmEvaluations
 	}
@@ -42,12 +42,10 @@ func Fit(observations []Observation, previous *Process) *Process {
 	return p
 }
 
-// A likelihood scores the logarithms of a kernel's parameters. They have wide
-// normal priors, which keep a fit to few observations sensible.
+// A likelihood scores the logarithms of a kernel's parameters.
 type likelihood struct {
-	points             [][]float64
-	values, variances  []float64
-	priorMean, priorSD []float64
+	points            [][]float64
+	values, variances []float64
 
 	covariance, inverse *mat.SymDense
 	slopes              []float64 // of the kernel, for each pair in the order visited
@@ -55,18 +53,12 @@ type likelihood struct {
 }
 
 func newLikelihood(observations []Observation, centre, scale float64) *likelihood {
-	n, d := min(len(observations), mostFitted), len(observations[0].X)
+	n := min(len(observations), mostFitted)
 	l := &likelihood{covariance: mat.NewSymDense(n, nil), inverse: mat.NewSymDense(n, nil)}
 	for i := range n {
 		o := observations[i*len(observations)/n]
 		l.points = append(l.points, o.X)
 		l.values, l.variances = append(l.values, (o.Value-centre)/scale), append(l.variances, o.Variance/(scale*scale))
-	}
-	l.priorMean = []float64{signalAt: 0, nuggetAt: math.Log(1e-3), beliefAt: 0}
-	l.priorSD = []float64{signalAt: 2, nuggetAt: 3, beliefAt: 0.5}
-	for range d {
-		// Distances in a cube grow as the root of its dimension.
-		l.priorMean, l.priorSD = append(l.priorMean, math.Log(0.4*math.Sqrt(float64(d)))), append(l.priorSD, 1.2)
 	}
 	return l
 }
@@ -99,11 +91,7 @@ func (l *likelihood) maximise(start []float64, evaluations int) []float64 {
 // and writes its gradient.
 func (l *likelihood) loss(logs, gradient []float64) float64 {
 	const impossible = 1e12 // finite, so that a line search can step back from it
-	loss := 0.0
-	for i, log := range logs {
-		z := (log - l.priorMean[i]) / l.priorSD[i]
-		loss, gradient[i] = loss+z*z/2, z/l.priorSD[i]
-	}
+	loss := prior(logs, gradient)
 	k, n := kernelOf(logs), len(l.points)
 	points := make([][]float64, n)
 	for i, x := range l.points {
@@ -132,7 +120,15 @@ func (l *likelihood) loss(logs, gradient []float64) float64 {
 
 // addGradient adds ½ tr((K⁻¹ − wwᵀ) ∂K) for each parameter.
 func (l *likelihood) addGradient(gradient []float64, k kernel, points [][]float64, weights []float64) {
-	lengths, pair := gradient[lengthsAt:], 0
+	lengths, tilts := split(gradient)
+	shifts := make([][]float64, len(points)) // of each point as the tilts change
+	for i, x := range l.points {
+		for c, u := range x {
+			_, derivative := tilted(u, k.tilts[c])
+			shifts[i] = append(shifts[i], derivative/k.lengths[c])
+		}
+	}
+	pair := 0
 	for i, a := range points {
 		own := (l.inverse.At(i, i) - weights[i]*weights[i]) / 2
 		gradient[signalAt] += own * k.signal * (1 + leastNoise)
@@ -142,7 +138,9 @@ func (l *likelihood) addGradient(gradient []float64, k kernel, points [][]float6
 			both := l.inverse.At(i, j) - weights[i]*weights[j]
 			gradient[signalAt] += both * l.covariance.At(i, j)
 			for c, v := range points[j] {
-				lengths[c] += both * l.slopes[pair] * (a[c] - v) * (a[c] - v)
+				pull := both * l.slopes[pair] * (a[c] - v)
+				lengths[c] += pull * (a[c] - v)
+				tilts[c] -= pull * (shifts[i][c] - shifts[j][c])
 			}
 			pair++
 		}

@@ -1,5 +1,5 @@
 // Package gp is Gaussian process regression on the unit cube, with a Matérn 5/2
-// kernel that has a length for each coordinate.
+// kernel that has a length for each coordinate, which may change along it.
 //
 // [Fit] chooses the kernel and the noise by maximum likelihood, in cubic time.
 // [Process.Add] then takes further observations in quadratic time.
