@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,7 +13,7 @@ const (
 	// fewestToCheck is the fewest replications on which anything is shown.
 	fewestToCheck = 8
 	// rounding is the relative error forgiven in a value that has no noise.
-	rounding = 1e-12
+	rounding = 1e-10
 	// slackShare is the error given to a constraint with plenty of slack, beside 1
 	// for a close call.
 	slackShare = 0.02
@@ -150,6 +151,19 @@ func hopeless(estimates []estimate, n int, alpha float64) bool {
 	})
 }
 
+// rareWarnings explains each verdict that waits on an event that was never seen.
+func (r *Run) rareWarnings(c checked) []string {
+	var warnings []string
+	for j, v := range c.design.Constraints {
+		if e := c.estimates[j+1]; e.unseen() && e.value < 0 && !v.Holds && e.n >= fewestToCheck {
+			needed := float64(e.n) * math.Abs(v.Bound-v.Estimate) / -e.value
+			warnings = append(warnings, fmt.Sprintf("For %s, %d replications saw no event at all, which does not show "+
+				"a limit this strict. Showing it would take about %.1g of them.", r.problem.constraintName(j), e.n, needed))
+		}
+	}
+	return warnings
+}
+
 func statusOf(d Design) Status {
 	switch {
 	case slices.ContainsFunc(d.Constraints, func(v Verdict) bool { return v.Misses }):
@@ -183,8 +197,12 @@ func (r *Run) design(s *sample, estimates []estimate, alpha func(constraint int)
 			Name: c.Name, Limit: c.Limit, AtLeast: c.AtLeast,
 			Estimate: natural(j+1, e.value), Bound: natural(j+1, upper), ShadowPrice: math.NaN(),
 		}
-		switch forgiven := rounding * math.Abs(c.Limit); {
+		switch {
 		case e.n == 0:
+			forgiven := rounding * math.Abs(c.Limit)
+			if c.Function.Exact && e.value > forgiven {
+				forgiven += rounding * r.magnitude(j+1, s.x)
+			}
 			v.Holds, v.Misses = e.value <= forgiven, e.value > forgiven
 		case e.n >= fewestToCheck:
 			v.Holds, v.Misses = upper <= 0, e.lower(alpha(j)) > 0
@@ -194,4 +212,22 @@ func (r *Run) design(s *sample, estimates []estimate, alpha func(constraint int)
 		d.Constraints = append(d.Constraints, v)
 	}
 	return d
+}
+
+// magnitude returns the size of the terms of exact function k, which may cancel.
+func (r *Run) magnitude(k int, x []float64) float64 {
+	const part = 1e-6
+	value, total := r.value(k, x, nil), 0.0
+	moved := slices.Clone(x)
+	for i, v := range r.problem.Variables {
+		if v.Integer {
+			continue
+		}
+		moved[i] = clamp(x[i]*(1-part), v.Min, v.Max)
+		if change := math.Abs(r.value(k, moved, nil) - value); finite(change) {
+			total += change / part
+		}
+		moved[i] = x[i]
+	}
+	return total
 }

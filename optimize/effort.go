@@ -10,11 +10,11 @@ import (
 const (
 	// searchGoal is the loss from noisy slopes, and marginGoal that from the
 	// margins of the check, below which more precision is not worth having.
-	searchGoal = 5e-5
-	marginGoal = 7e-4
+	searchGoal = 4e-5
+	marginGoal = 5e-4
 	// Without a budget, a loss of 0.1% is worth secondsPerLoss, but one above
 	// greatestLoss is never accepted to save time.
-	secondsPerLoss = 3 / 1e-3
+	secondsPerLoss = 2 / 1e-3
 	greatestLoss   = 3e-3
 	// Without a budget, a run plans for at most this much.
 	mostSeconds     = 25
@@ -31,6 +31,8 @@ type effort struct {
 	total          int
 	// fewest is the replications at a point while steps are plain to see.
 	fewest int
+	// modelled says that the search can pay for a few models.
+	modelled bool
 }
 
 func (t *tuner) allot() {
@@ -59,6 +61,7 @@ func (t *tuner) allot() {
 	if t.problem.Deterministic {
 		t.fewest = 1
 	}
+	t.modelled = d <= mostCrossed || search > 6*t.fewest*(2*d+3)
 	t.crossed = d > 1 && d <= mostCrossed && (pairs <= d || search > iterations*t.fewest*(2*d+pairs))
 }
 
@@ -71,6 +74,9 @@ func (r *Run) checksNoise() bool {
 	}
 	return false
 }
+
+// fewestToReport returns the replications that give a design useful figures.
+func (r *Run) fewestToReport() int { return r.affordable(0.2, 4*fewestToCheck, 400) }
 
 func (t *tuner) searchLeft() int { return max(0, t.searchEnd-t.spent) }
 

@@ -29,6 +29,11 @@ type rareEvent struct {
 // sd returns the standard deviation that one replication contributes.
 func (e estimate) sd() float64 { return e.se * math.Sqrt(float64(e.n)) }
 
+// unseen reports whether the value rests on an event that no replication showed.
+func (e estimate) unseen() bool {
+	return e.value <= 0 && e.se == 0 && slices.ContainsFunc(e.rise, func(event rareEvent) bool { return event.seen == 0 })
+}
+
 // upper returns a bound that the true value exceeds with a chance of at most alpha.
 func (e estimate) upper(alpha float64) float64 { return e.value + e.reach(alpha, e.skew, e.rise) }
 

@@ -62,10 +62,16 @@ func (t *tuner) planCheck(at []estimate, available, failures int) marginPlan {
 	p.caution = normalScore(risk / binding)
 
 	perError := normalScore(p.alpha) + p.caution*math.Sqrt(1+1/settlePart)
-	wanted := max(t.worthwhile(perError*exposure, 0.5, marginGoal, 2), 8*fewestToCheck)
+	wanted := max(t.worthwhile(perError*exposure, 0.5, marginGoal, 2), float64(t.fewestToReport()))
 	for j, e := range at[1:] {
 		if t.y[j] == 0 || e.se == 0 {
 			wanted = max(wanted, e.toShow(p.alpha*slackShare, float64(available)))
+		}
+	}
+	for j, e := range at[1:] {
+		if t.y[j] > t.ceiling(j)/2 && e.value > 0 && e.lower(1e-5) > 0 {
+			// A limit is plainly out of reach, and precision would not change that.
+			wanted = float64(4 * t.fewestToReport())
 		}
 	}
 	room := float64(available) / (1 + settlePart)

@@ -75,22 +75,35 @@ func (m *MGS) Search(ctx context.Context, run *Run) error {
 		perIteration = 2 * p.Q
 	}
 	run.Expect(2*p.Q + p.Iterations*perIteration)
-	source := run.Rand("mgs")
-
 	at := saddle{run.Start(p.RandomStart), make([]float64, run.Functions()-1)}
 	run.Record(at.x, nil, at.y)
-	gradients, _, err := p.gradients(ctx, run, source, at)
+	space := terrain{run, run.Variables(), run.Rand("mgs"), run.Evaluate}
+	return p.iterate(ctx, space, at, func(at saddle, values []float64) { run.Record(at.x, values, at.y) })
+}
+
+// A terrain is what MGS moves over: a problem as it is, or rescaled.
+type terrain struct {
+	run       *Run
+	variables []Variable
+	source    *rand.Rand
+	evaluate  func(ctx context.Context, points [][]float64, replications [][]rng.Replication) ([]Observation, error)
+}
+
+// iterate runs MGS from a start, and passes each iterate to visit with the
+// functions' values there. The parameters must be resolved.
+func (m MGS) iterate(ctx context.Context, space terrain, at saddle, visit func(at saddle, values []float64)) error {
+	gradients, _, err := m.gradients(ctx, space, at)
 	if err != nil {
 		return err
 	}
 	momentum := gradients[0]
-	for t := 1; t <= p.Iterations; t++ {
-		next := p.step(run, at, momentum, math.Pow(p.M+float64(t), -1.0/3))
+	for t := 1; t <= m.Iterations; t++ {
+		next := m.step(space, at, momentum, math.Pow(m.M+float64(t), -1.0/3))
 		points := []saddle{next, at}
-		if p.NoMomentum {
+		if m.NoMomentum {
 			points = points[:1]
 		}
-		gradients, values, err := p.gradients(ctx, run, source, points...)
+		gradients, values, err := m.gradients(ctx, space, points...)
 		if err != nil {
 			return err
 		}
@@ -99,17 +112,17 @@ func (m *MGS) Search(ctx context.Context, run *Run) error {
 			addScaled(momentum.x, -0.5, momentum.x)
 			continue
 		}
-		if !p.NoMomentum {
-			keep := 1 - p.C*math.Pow(p.M+float64(t)+1, -2.0/3)
+		if !m.NoMomentum {
+			keep := 1 - m.C*math.Pow(m.M+float64(t)+1, -2.0/3)
 			carry(gradients[0].x, keep, momentum.x, gradients[1].x)
 			carry(gradients[0].y, keep, momentum.y, gradients[1].y)
 		}
 		if !allFinite(gradients[0].x) || !allFinite(gradients[0].y) {
-			run.warn("MGS stopped at iteration %d because its gradient overflowed.", t)
+			space.run.warn("MGS stopped at iteration %d because its gradient overflowed.", t)
 			break
 		}
 		at, momentum = next, gradients[0]
-		run.Record(at.x, values, at.y)
+		visit(at, values)
 	}
 	return nil
 }
@@ -123,9 +136,9 @@ func carry(gradient []float64, keep float64, momentum, old []float64) {
 }
 
 // step goes the share eta of the way to the projected descent and ascent.
-func (m MGS) step(run *Run, at, gradient saddle, eta float64) saddle {
+func (m MGS) step(space terrain, at, gradient saddle, eta float64) saddle {
 	next := saddle{slices.Clone(at.x), slices.Clone(at.y)}
-	for i, v := range run.Variables() {
+	for i, v := range space.variables {
 		next.x[i] += eta * (max(v.Min, min(v.Max, at.x[i]-m.Gamma*gradient.x[i])) - at.x[i])
 	}
 	for j, y := range at.y {
@@ -136,12 +149,12 @@ func (m MGS) step(run *Run, at, gradient saddle, eta float64) saddle {
 
 // gradients estimates the Lagrangian's gradient at each point from one new set
 // of replications and directions. It also returns the functions at the first.
-func (m MGS) gradients(ctx context.Context, run *Run, source *rand.Rand, at ...saddle) ([]saddle, []float64, error) {
-	directions, dimension := gaussianDirections(run.Variables(), source, m.Q)
-	near := run.Replications(rng.Search, m.Q)
+func (m MGS) gradients(ctx context.Context, space terrain, at ...saddle) ([]saddle, []float64, error) {
+	directions, dimension := gaussianDirections(space.variables, space.source, m.Q)
+	near := space.run.Replications(rng.Search, m.Q)
 	far := near
 	if m.NoCRN {
-		far = run.Replications(rng.Search, m.Q)
+		far = space.run.Replications(rng.Search, m.Q)
 	}
 	var (
 		points       [][]float64
@@ -155,7 +168,7 @@ func (m MGS) gradients(ctx context.Context, run *Run, source *rand.Rand, at ...s
 			points, replications = append(points, moved), append(replications, far[i:i+1])
 		}
 	}
-	seen, err := run.Evaluate(ctx, points, replications)
+	seen, err := space.evaluate(ctx, points, replications)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -27,10 +27,8 @@ const (
 	namedCheckReplications = 1 << 14
 	checkPart              = 5
 
-	// The same for the figures at Problem.Today.
-	todaySeconds      = 0.2
-	todayReplications = 400
-	todayPart         = 20
+	// todayPart is the same for the figures at Problem.Today.
+	todayPart = 20
 )
 
 // Minimize searches with method, or with [Auto] if it is nil, and checks the
@@ -82,7 +80,7 @@ func (r *Run) searchAndCheck(ctx context.Context, method Method) error {
 	if err != nil {
 		return err
 	}
-	r.result = &Result{Status: checked.status, Design: checked.design}
+	r.result = &Result{Status: checked.status, Design: checked.design, Warnings: r.rareWarnings(checked)}
 	setPrices(r.result.Constraints, r.latest.Multipliers)
 	return nil
 }
@@ -92,7 +90,7 @@ func (r *Run) measureToday(ctx context.Context) (*Design, error) {
 	if r.problem.Today == nil || r.settings.SkipCheck {
 		return nil, nil
 	}
-	n := min(r.affordable(todaySeconds, 4*fewestToCheck, todayReplications), r.Remaining()/todayPart)
+	n := min(r.fewestToReport(), r.Remaining()/todayPart)
 	today := r.newSample(r.problem.Today)
 	if err := r.extend(ctx, r.Replications(rng.Explain, n), today); err != nil {
 		return nil, err

@@ -27,6 +27,8 @@ type model struct {
 	radius       []float64
 	// weight is the replications that its slopes are worth.
 	weight float64
+	// damping, at least 1, multiplies the curvature.
+	damping float64
 
 	// These are indexed by function and then by coordinate.
 	slope, slopeError [][]float64
@@ -83,7 +85,7 @@ func (t *tuner) modelPoints() int {
 func (t *tuner) measure(ctx context.Context, n int) (*model, error) {
 	d, functions := len(t.free), t.Functions()
 	m := &model{
-		centre: t.newSample(t.x), replications: t.Replications(rng.Search, n), radius: slices.Clone(t.radius), weight: float64(n),
+		centre: t.newSample(t.x), replications: t.Replications(rng.Search, n), radius: slices.Clone(t.radius), weight: float64(n), damping: 1,
 		slope: newMatrix(functions, d), slopeError: newMatrix(functions, d),
 		bend: newMatrix(functions, d), bendError: newMatrix(functions, d),
 		low: make([]float64, d), high: make([]float64, d), wall: make([][2]float64, d),
@@ -194,9 +196,9 @@ func (t *tuner) fitAxis(m *model, c int, centre, atA, atB reading) {
 		m.slope[k][c], m.slopeError[k][c] = e.value, e.se
 		e = t.combine(m, k, bend, readings...)
 		m.bend[k][c], m.bendError[k][c] = e.value, e.se
-		if f, _, _ := t.function(k); k > 0 && !f.Exact && a == -b && m.slope[k][c] != 0 {
+		if f, _, _ := t.function(k); k > 0 && !f.Exact && a == -b && m.hyperbolic(k, c) {
 			// A parabola overstates the slope of the hyperbola through the same points.
-			near := a * m.curve(k, c, 0).bend / (2 * m.slope[k][c])
+			near := a * (m.bend[k][c] - m.bendError[k][c]) / (2 * m.slope[k][c])
 			m.slope[k][c] *= 1 - near*near
 			m.bend[k][c] *= 1 - near*near
 		}
@@ -285,7 +287,7 @@ func (m *model) curvature(y []float64, floor float64) curvature {
 			variance += w * w * m.bendError[k][c] * m.bendError[k][c]
 		}
 		se := math.Sqrt(variance)
-		b.diagonal[c] = max(bend+se/2, se, floor)
+		b.diagonal[c] = m.damping * max(bend+se/2, se, floor)
 	}
 	if m.cross == nil {
 		return b

@@ -17,7 +17,7 @@ func (t *tuner) blend(m, old *model) {
 		distance += step * step
 	}
 	// With many variables, their moves mostly cancel in any one slope.
-	distance = math.Sqrt(distance / max(1, float64(len(z))/4))
+	distance = math.Sqrt(distance / max(1, float64(len(z))/2))
 	carried := old.weight / (1 + math.Pow(distance/far, 4))
 	var kept, count float64
 	for k := range m.slope {

@@ -47,16 +47,27 @@ func (t *tuner) ceiling(j int) float64 { return priceCeiling * t.scale[0] * t.we
 // A curve is a constraint's change along one variable, with its derivatives.
 type curve struct{ value, slope, bend float64 }
 
+// hyperbolic reports whether function k is taken for a hyperbola along coordinate c.
+func (m *model) hyperbolic(k, c int) bool {
+	// A parabola serves near a minimum, and against a concave objective: there the
+	// two bends nearly cancel, and a guess at the shape would decide the step.
+	const steepest, cancels = 1.5, 0.25
+	slope, bend := math.Abs(m.slope[k][c]), m.bend[k][c]
+	return bend > m.bendError[k][c] && bend < steepest*slope && -m.bend[0][c]*slope <= cancels*bend*math.Abs(m.slope[0][c])
+}
+
 // curve follows function k along coordinate c. A convex one is taken to be the
 // hyperbola with the measured slope and bend, as in the method of moving
 // asymptotes: it levels off on one side and soars on the other, and so holds
 // much further out than a parabola for waits, losses and risks.
 func (m *model) curve(k, c int, z float64) curve {
 	const nearest = 0.6 // of the way to the asymptote; a parabola goes on from there
-	slope := m.slope[k][c]
-	bend := clamp(m.bend[k][c]-m.bendError[k][c], 0, math.Abs(slope))
-	if bend == 0 {
-		return curve{slope * z, slope, 0}
+	slope, bend := m.slope[k][c], m.bend[k][c]
+	if bend <= m.bendError[k][c] {
+		bend = 0
+	}
+	if !m.hyperbolic(k, c) {
+		return curve{(slope + bend*z/2) * z, slope + bend*z, bend}
 	}
 	pole := 2 * slope / bend
 	along := pole * min(z/pole, nearest)
@@ -134,7 +145,7 @@ func (t *tuner) propose(m *model, excess []float64, reach float64) proposal {
 			}
 			if value := t.value(j+1, p.x, nil); finite(value) {
 				excess[j] = value - m.change(j, p.z)
-				done = done && (p.unmet[j] || value <= rounding*t.scale[j+1])
+				done = done && (p.unmet[j] || value <= rounding/10*t.scale[j+1])
 			}
 		}
 		if done {
@@ -144,6 +155,7 @@ func (t *tuner) propose(m *model, excess []float64, reach float64) proposal {
 			y = p.y
 		}
 	}
+	p.x = t.inside(m, excess, p, reach)
 	_, objective := t.expand(m, excess, p.z, t.y, reach)
 	p.change = []float64{objective}
 	for j, c := range t.problem.Constraints {
@@ -154,6 +166,27 @@ func (t *tuner) propose(m *model, excess []float64, reach float64) proposal {
 		}
 	}
 	return p
+}
+
+// inside returns p's design, nudged if it misses an exact constraint by a
+// rounding error. Where two constraints form an equality, no nudge helps.
+func (t *tuner) inside(m *model, excess []float64, p proposal, reach float64) []float64 {
+	x, excess := p.x, slices.Clone(excess)
+	for nudge := 1e-11; nudge < 1e-5 && !p.stuck(); nudge *= 30 {
+		holds := true
+		for j, c := range t.problem.Constraints {
+			if c.Function.Exact && t.value(j+1, x, nil) > 0 {
+				holds = false
+				excess[j] += nudge * t.scale[j+1]
+			}
+		}
+		if holds {
+			return x
+		}
+		q, _ := t.expand(m, excess, p.z, p.y, reach)
+		x = t.place(m, q, q.solve()).x
+	}
+	return p.x
 }
 
 // place turns a solution into a design.

@@ -13,6 +13,11 @@ const (
 	// priceDoubt is the relative error wanted of a binding constraint's slope,
 	// and so of its shadow price.
 	priceDoubt = 0.03
+	// A search that is stopped with more than roughLoss still to gain says so.
+	roughLoss = 0.01
+	// A step is plain to see if it gains plainGain times what its noise loses. One
+	// between two noisy optima seems to gain twice that.
+	plainGain = 5
 	// Above murkyDoubt, a slope supports only short steps.
 	murkyDoubt = 0.25
 )
@@ -43,28 +48,27 @@ func (t *tuner) refine(ctx context.Context) error {
 		excess := t.adopt(m)
 		o := t.assess(m, excess)
 		resized := t.resize(m, excess)
-		if o.murky {
-			t.reach = min(t.reach, 1)
-		}
-		moved, err := t.advance(ctx, m, excess)
+		t.restrain(m, o)
+		moved, err := t.advance(ctx, m, excess, !o.near || !o.drowned())
 		if err != nil {
 			return err
 		}
 		t.record(m.at)
 
 		wanted := t.replicationsWanted(m, o)
-		arrived := o.near && o.gain <= max(t.tolerance()*o.worth, 3*o.loss)
+		arrived := o.near && o.gain <= max(t.tolerance()*o.worth, plainGain*o.loss)
+		t.unfinished = !o.near || max(o.loss, o.gain/plainGain) > roughLoss*o.worth
 		if !moved && !arrived {
 			arrived = !t.narrow(m, o)
 		}
 		if arrived && !resized && 1.3*m.weight >= float64(wanted) && !t.sharpen() {
-			t.converged = true
+			t.converged, t.unfinished = true, false
 			break
 		}
 		if o.near {
 			waited++
 		}
-		if arrived || o.murky || o.gain < 3*o.loss || waited >= patience {
+		if arrived || o.murky || o.drowned() || waited >= patience {
 			next := max(n, min(wanted, mostGrowth*n))
 			if most -= n; 2*next > most {
 				next = max(n, min(wanted, most)) // the last that can be paid for
@@ -107,6 +111,24 @@ type outlook struct {
 	murky bool
 }
 
+func (o outlook) drowned() bool { return o.gain < plainGain*o.loss }
+
+// restrain shortens a step that is mostly noise.
+func (t *tuner) restrain(m *model, o outlook) {
+	// With this many variables, the gain tells how much of the step is noise, and
+	// shrinking it by that part beats taking it whole (James and Stein, 1961).
+	const many, mostDamping = 6, 3
+	if o.drowned() && o.near {
+		t.reach = min(t.reach, 2)
+	}
+	if o.murky {
+		t.reach = min(t.reach, 1)
+	}
+	if len(t.free) >= many && o.loss > 0 {
+		m.damping = 1 / max(1-o.loss/max(o.gain, o.loss), 1.0/mostDamping)
+	}
+}
+
 func (t *tuner) assess(m *model, excess []float64) outlook {
 	q := t.program(m, excess, max(t.reach, firstReach))
 	full := q.solve()
@@ -123,7 +145,8 @@ func (t *tuner) assess(m *model, excess []float64) outlook {
 			o.near = o.near && !t.place(m, q, full).cut
 			o.doubtful = o.doubtful || e.value < 4*e.se
 		case y > 0 || excess[j] > 0:
-			o.near = o.near && math.Abs(excess[j]) <= max(largest(m.slope[j+1]), 2*e.se)
+			within := math.Sqrt(dot(m.slope[j+1], m.slope[j+1]) * max(1, float64(len(t.free))/4))
+			o.near = o.near && math.Abs(excess[j]) <= max(within, 2*e.se)
 		}
 	}
 	if t.problem.Deterministic {
@@ -215,7 +238,7 @@ func (t *tuner) resize(m *model, excess []float64) (misled bool) {
 // narrower one may do better.
 func (t *tuner) narrow(m *model, o outlook) bool {
 	const finest = 1e-5
-	if o.gain < 3*o.loss || t.noisy(m) || t.fineness < finest {
+	if o.drowned() || t.noisy(m) || t.fineness < finest {
 		return false
 	}
 	t.fineness /= 2

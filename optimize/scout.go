@@ -16,6 +16,8 @@ type scouting struct {
 	end          int // of the run's simulations
 	best         sighting
 	closest      sighting // of those that miss a limit
+	// margin, if set, is the slack that a constraint must have to count as holding.
+	margin func(e estimate) float64
 }
 
 // A sighting is a design's objective and its total relative miss.
@@ -76,6 +78,21 @@ func (t *tuner) scout(ctx context.Context) error {
 	return nil
 }
 
+// settleByScale settles a design that has no model, by scaling it as a whole
+// until it holds with the check's margins.
+func (t *tuner) settleByScale(ctx context.Context) error {
+	const looks = 16
+	t.phase = Settling
+	s := scouting{tuner: t, end: t.spent + t.left()/2}
+	s.replications = t.Replications(rng.Settle, t.affordable(mostSeconds, 1, max(1, (s.end-s.spent)/looks)))
+	t.plan = marginPlan{check: max(2, t.left()/2), alpha: t.errorLeft / looks, caution: 2}
+	s.margin = func(e estimate) float64 { return t.plan.margin(e.sd(), float64(e.n)) }
+	if seen, err := s.look(ctx, t.x); seen == nil {
+		return err
+	}
+	return s.alongRay(ctx, s.heading(), 0.02, 1e-4)
+}
+
 // coarse reports whether the closest miss is lost in noise that is large beside its limit.
 func (s *scouting) coarse() bool {
 	for k, e := range s.closest.at {
@@ -101,6 +118,9 @@ func (s *scouting) look(ctx context.Context, designs ...[]float64) ([]sighting, 
 		at := s.estimates(sample)
 		next := sighting{x: sample.x, at: at, objective: at[0].value}
 		for j, e := range at[1:] {
+			if s.margin != nil && finite(e.value) {
+				e.value += s.margin(e)
+			}
 			next.miss += max(0, e.value) * s.weight(j)
 		}
 		if sample.failed || !finite(next.objective) {

@@ -50,6 +50,9 @@ func (t *tuner) conclude(ctx context.Context) error {
 		s.failures++
 		outOfReach := s.stuck && (t.converged && !t.noisy(t.model) || !t.canMove())
 		t.finish(c, outOfReach)
+		if s.tooRare(c) {
+			return nil
+		}
 		if c.status == Feasible || c.status == Infeasible && outOfReach && !c.sample.failed ||
 			s.failures == mostChecks || t.Remaining() < max(4*fewestToCheck, t.plan.check/8) {
 			return nil
@@ -60,6 +63,17 @@ func (t *tuner) conclude(ctx context.Context) error {
 			t.end = max(t.end, t.spent+t.total/(1+s.failures))
 		}
 	}
+}
+
+// tooRare reports whether a check was held up by an event that it never saw, and
+// that no check within the run's means could rule out.
+func (s *settling) tooRare(c checked) bool {
+	for j, e := range c.estimates[1:] {
+		if most := 2 * float64(s.total); e.unseen() && !c.design.Constraints[j].Holds && e.toShow(s.plan.alpha, most) >= most {
+			return true
+		}
+	}
+	return false
 }
 
 // anchor tilts the model's objective so that the current design is its best one
@@ -95,14 +109,14 @@ func (t *tuner) canMove() bool {
 }
 
 func (s *settling) checkPlan() checkPlan {
-	plan := checkPlan{share: s.plan.share, planned: s.plan.check, most: s.plan.most, least: s.plan.check / 4}
+	plan := checkPlan{share: s.plan.share, planned: s.plan.check, most: s.plan.most, least: max(s.plan.check/4, s.fewestToReport())}
 	plan.prior = slices.Clone(s.spread)
 	for j, level := range s.level {
 		plan.prior[j+1].value = level
 	}
 	if s.stuck {
 		// The design cannot improve, so only replications can decide.
-		plan.planned, plan.least, plan.most = 0, min(plan.least, 256), max(plan.most, s.left()/2)
+		plan.planned, plan.least, plan.most = 0, s.fewestToReport(), max(plan.most, s.left()/2)
 	}
 	if objective := s.spread[0]; objective.n > 0 {
 		// Enough to state a simulated objective to a useful precision.
@@ -215,9 +229,12 @@ func (s *settling) backAway() {
 // margin returns the slack that constraint j needs now.
 func (s *settling) margin(j int) float64 {
 	e := s.spread[j+1]
-	if e.se == 0 || !finite(e.se) {
-		// No move helps to show what is never seen, but a constant needs room for rounding.
-		return 1e-6 * s.scale[j+1] * math.Pow(10, float64(s.failures))
+	switch {
+	case e.unseen():
+		// No move helps to show what is never seen, and none the other way is safe.
+		return 0.99 * max(0, -s.level[j])
+	case e.se == 0 || !finite(e.se):
+		return 1e-6 * s.scale[j+1] * math.Pow(10, float64(s.failures)) // room for rounding
 	}
 	return e.projected(s.plan.check).upper(s.plan.alpha) - e.value + s.plan.luck(e.sd(), max(s.known[j], float64(s.plan.settle)))
 }
@@ -302,7 +319,7 @@ func (t *tuner) concludeUnsettled(ctx context.Context) error {
 		return nil
 	}
 	most := min(t.left(), t.affordable(mostSeconds, 8*fewestToCheck, mostReplications))
-	c, err := t.check(ctx, t.x, checkPlan{share: 0.9, least: min(most/16, 256), most: most})
+	c, err := t.check(ctx, t.x, checkPlan{share: 0.9, least: min(most/4, t.fewestToReport()), most: most})
 	if err == nil {
 		t.finish(c, t.converged || t.settings.Budget == 0 || len(t.free) == 0)
 	}
@@ -342,4 +359,9 @@ func (t *tuner) finish(c checked, outOfReach bool) {
 		t.result.Status = Undecided
 	}
 	setPrices(t.result.Constraints, t.prices())
+	if t.unfinished && c.status == Feasible {
+		t.result.Warnings = append(t.result.Warnings,
+			"The search ran out of simulations before it had closed in, so a better design may exist. Give it a larger budget.")
+	}
+	t.result.Warnings = append(t.result.Warnings, t.rareWarnings(c)...)
 }

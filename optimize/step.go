@@ -22,8 +22,9 @@ type attempt struct {
 func (a attempt) good() bool { return a.gained+a.se >= 0.1*max(0, a.foreseen) }
 
 // advance takes the best step that the model's replications confirm, and adjusts
-// the reach. It reports whether it moved.
-func (t *tuner) advance(ctx context.Context, m *model, excess []float64) (moved bool, err error) {
+// the reach. It reports whether it moved. If bold, it tries longer steps while
+// they gain.
+func (t *tuner) advance(ctx context.Context, m *model, excess []float64, bold bool) (moved bool, err error) {
 	const tries = 6
 	var best attempt
 	for range tries {
@@ -54,7 +55,7 @@ func (t *tuner) advance(ctx context.Context, m *model, excess []float64) (moved 
 		}
 		best, moved = a, true
 		t.moveTo(a.x)
-		if !p.cut || a.gained < a.foreseen/2 || t.reach >= mostReach {
+		if !p.cut || a.gained < a.foreseen/2 || !bold || t.reach >= mostReach {
 			break
 		}
 		t.reach *= 2

@@ -25,9 +25,11 @@ type tuner struct {
 	radius          []float64
 	fineness, reach float64
 
-	model     *model
-	plan      marginPlan
-	converged bool
+	model *model
+	plan  marginPlan
+	// converged says that the search ended of its own accord, and unfinished that
+	// it was stopped far from that.
+	converged, unfinished bool
 
 	lastRan, refuge []float64 // the latest design known to run, and an early one
 	// incumbent is the best design that holds, in a problem without noise.
@@ -60,15 +62,24 @@ func (r *Run) searchContinuous(ctx context.Context, start []float64) error {
 }
 
 func (t *tuner) search(ctx context.Context) error {
-	t.phase = Scaling
+	t.phase, t.unfinished = Scaling, true
 	if err := t.scout(ctx); err != nil {
+		return err
+	}
+	t.phase = Searching
+	if !t.modelled {
+		if err := t.travel(ctx, t.searchLeft()); err != nil {
+			return err
+		}
+		return t.settleByScale(ctx)
+	}
+	if err := t.travel(ctx, min(t.searchLeft()/8, 2*t.fewest*t.modelPoints())); err != nil {
 		return err
 	}
 	for c, i := range t.free {
 		v := t.problem.Variables[i]
 		t.setRadius(c, 0.1*min(v.Max-v.Min, cmp.Or(math.Abs(t.x[i]), t.size(i))))
 	}
-	t.phase = Searching
 	return t.refine(ctx)
 }
 
