@@ -46,11 +46,13 @@ func (a *arrivals) reset(r rng.Replication) {
 
 // next returns the time of the next arrival, or never.
 func (a *arrivals) next() float64 {
-	if a.renewal {
-		a.clock += a.gap()
+	if a.renewal && a.gaps.holds(a.drawn, 0) {
+		a.clock += a.scaled(a.gaps.block[a.drawn%blockSize])
 		return a.clock
 	}
 	switch {
+	case a.renewal:
+		a.clock += a.gap()
 	case a.First != nil && !a.begun:
 		a.clock, a.begun = snap(*a.First), true
 	case a.Gap.Of != nil:
@@ -66,8 +68,10 @@ func (a *arrivals) next() float64 {
 	return a.clock
 }
 
-func (a *arrivals) gap() float64 {
-	unit := a.gaps.unit(a.drawn, 0, 0)
+func (a *arrivals) gap() float64 { return a.scaled(a.gaps.unit(a.drawn, 0, 0)) }
+
+// scaled uses up a unit draw.
+func (a *arrivals) scaled(unit float64) float64 {
 	a.drawn++
 	a.luck = float64((unit - a.gaps.mean) * a.gaps.steady)
 	return float64(unit * a.gaps.scale)

@@ -116,7 +116,12 @@ func (s *simulation) join(st *station, c *customer) {
 	st.present++
 	// Drawn now, not as service starts, because customers join in order.
 	service := st.service.of(c)
-	unit := service.unit(c.id, c.visit, c.serial)
+	var unit float64
+	if service.holds(c.id, c.visit) {
+		unit = service.block[c.id%blockSize]
+	} else {
+		unit = service.miss(c.id, c.visit, c.serial)
+	}
 	c.work = float64(unit * service.scale)
 	if s.controls {
 		c.luck = float64((unit - service.mean) * service.steady)

@@ -84,10 +84,15 @@ func (s *stream) reset(r rng.Replication) {
 
 // unit returns a draw at unit scale. serial is the customer's place among all arrivals.
 func (s *stream) unit(customer uint64, visit, serial uint32) float64 {
-	if i := customer - s.base; i < blockSize && visit == 0 {
-		return s.block[i]
+	if s.holds(customer, visit) {
+		return s.block[customer%blockSize]
 	}
 	return s.miss(customer, visit, serial)
+}
+
+// holds lets the hottest callers skip the call to unit, which is too long to be inlined.
+func (s *stream) holds(customer uint64, visit uint32) bool {
+	return customer-s.base < blockSize && visit == 0
 }
 
 func (s *stream) at(customer uint64, visit, serial uint32) float64 {
