@@ -35,7 +35,7 @@ func (s *simulation) startCensus() {
 	}
 }
 
-func (s *simulation) milestoneAt(time float64) { s.put(time, uint64(milestoneDue)<<kindShift, 0) }
+func (s *simulation) milestoneAt(time float64) { s.put(time, milestoneDue.order(0), 0) }
 
 func (s *simulation) passMilestone() {
 	run, passed := s.model.Run, s.next

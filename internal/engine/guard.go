@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-
-	"github.com/queueopt/queueopt/internal/calendar"
 )
 
 // ErrCannotFinish is wrapped by the error of a replication that had to be stopped.
@@ -47,8 +45,6 @@ func (s *simulation) inspect(ctx context.Context) {
 	s.lastTime, s.lastSerial, s.lastPending = s.now, s.serial, s.pending
 	allowed := idleEvents + 4*s.people.alive*len(s.sites)
 	switch {
-	case s.now == never():
-		s.stuck("the clock has overflowed")
 	case s.serial > 2*MostArrivals:
 		s.stuck(fmt.Sprintf("more than %d customers have come", uint32(2*MostArrivals)))
 	case s.events-s.movedAt > allowed:
@@ -60,7 +56,7 @@ func (s *simulation) inspect(ctx context.Context) {
 		s.dropImpatient(false)
 	}
 	if s.calendar.Len() > s.tidyAt {
-		s.calendar.Keep(func(e *calendar.Entry[int32]) bool { return s.live(e.Order, e.Item) })
+		s.calendar.Keep(s.live)
 		s.tidyAt = 2*s.calendar.Len() + 64
 	}
 }

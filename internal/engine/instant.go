@@ -16,10 +16,9 @@ type instant struct {
 func (s *simulation) runInstant() {
 	s.vacant, s.settling = false, true
 	for {
-		first := s.calendar.First()
-		order, item := first.Order, first.Item
+		order, item := s.calendar.First()
 		k := kind(order >> kindShift)
-		if first.Time() != s.now || k > seatChanges {
+		if s.calendar.FirstTime() != s.now || k > seatChanges {
 			break
 		}
 		s.calendar.Pop()

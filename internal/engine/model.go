@@ -36,6 +36,7 @@ type Model struct {
 	routes     []*Route // those that keep state or draw
 	loopSlots  int
 	snap       bool  // times must tie exactly, so rounding errors are removed
+	ties       bool  // some times are not continuous, so services may end together with other events
 	drifts     bool  // sums of fixed times may tie at instants that are not round
 	overtaking bool  // a later arrival can affect an earlier one
 	line       []int // the stations in order, if the recursion applies

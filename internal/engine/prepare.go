@@ -17,6 +17,7 @@ func (m *Model) Prepare(shapes *draw.Shapes) {
 	sequences := false
 	m.eachLaw(func(l *Law) {
 		l.shape, l.scale = shapes.Split(l.Of)
+		m.ties = m.ties || l.discrete()
 		sequences = sequences || l.shape.Sequence()
 	})
 	for _, c := range m.Classes {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"math"
 
 	"github.com/queueopt/queueopt/internal/calendar"
 	"github.com/queueopt/queueopt/rng"
@@ -19,20 +20,25 @@ const (
 	patienceEnds
 	retryDue
 	arrivalDue
-	endOfTime
 
 	kindShift = 60
 )
 
+// order places the nth event of a kind among those of its instant.
+func (k kind) order(n uint64) uint64 {
+	return uint64(k)<<kindShift | n*calendar.OrderStep%(1<<kindShift)
+}
+
 // A simulation is the event engine, loaded with one model.
 type simulation struct {
 	now      float64
-	calendar calendar.Heap[int32]
+	calendar calendar.Tournament
 	// vacant says that the calendar's first entry has been handled, and that the
 	// next to be scheduled may take its place.
 	vacant    bool
 	snap      bool
 	drifts    bool
+	ties      bool
 	controls  bool
 	scheduled uint64
 	// pending is the counted customers still here, plus one until counting ends.
@@ -54,7 +60,7 @@ type simulation struct {
 }
 
 func newSimulation(m *Model, p *Plan, people *population) *simulation {
-	s := &simulation{recorder: newRecorder(m, p), people: people, snap: m.snap, drifts: m.drifts, controls: len(p.controls) > 0}
+	s := &simulation{recorder: newRecorder(m, p), people: people, snap: m.snap, drifts: m.drifts, ties: m.ties, controls: len(p.controls) > 0}
 	s.sites = make([]station, len(m.Stations))
 	for i := range s.sites {
 		s.loadStation(i)
@@ -69,7 +75,6 @@ func (s *simulation) replicate(ctx context.Context, r rng.Replication, row []flo
 	s.begin(row, log)
 	s.now, s.lastExit, s.scheduled, s.vacant, s.err, s.guard = 0, 0, 0, false, nil, guard{}
 	s.calendar.Reset()
-	s.calendar.Push(never(), uint64(endOfTime)<<kindShift, 0)
 	s.people.reset(s.model.loopSlots)
 	for _, stream := range s.streams {
 		stream.reset(r)
@@ -100,18 +105,22 @@ func (s *simulation) replicate(ctx context.Context, r rng.Replication, row []flo
 // advance handles up to eventsPerInspection events.
 func (s *simulation) advance() {
 	for n := 0; n < eventsPerInspection && s.pending > 0 && s.err == nil; n++ {
-		first := s.calendar.First()
-		if s.drifts && first.Time() > s.now {
-			s.calendar.Gather(first.Time() * (1 + driftError))
+		time := s.calendar.FirstTime()
+		if !(time < math.MaxFloat64) {
+			s.stuck("nothing more can happen, yet counted customers remain")
+			return
 		}
-		order, item := first.Order, first.Item
-		s.now, s.vacant = first.Time(), true
+		if s.drifts && time > s.now {
+			s.calendar.Gather(time * (1 + driftError))
+		}
+		order, item := s.calendar.First()
+		s.now, s.vacant = time, true
 		switch kind(order >> kindShift) {
 		case serviceEnds:
 			c := s.people.all[item]
 			switch {
 			case c.event != order:
-			case c.station.plain && !s.calendar.Tied():
+			case c.station.plain && !(s.ties && s.calendar.Tied()):
 				s.finishAlone(c.station, c)
 			default:
 				s.runInstant()
@@ -132,9 +141,6 @@ func (s *simulation) handleRare(order uint64, item int32) {
 	switch k := kind(order >> kindShift); {
 	case k == milestoneDue:
 		s.passMilestone()
-	case k == endOfTime:
-		s.stuck("nothing more can happen, yet counted customers remain")
-		s.vacant = false
 	case !s.live(order, item):
 	case k == patienceEnds:
 		s.abandon(s.people.all[item])
@@ -159,7 +165,7 @@ func (s *simulation) live(order uint64, item int32) bool {
 // schedule adds an event after a delay, and returns its order.
 func (s *simulation) schedule(delay float64, k kind, item int32) uint64 {
 	s.scheduled++
-	order := uint64(k)<<kindShift | s.scheduled
+	order := k.order(s.scheduled)
 	s.put(s.after(delay), order, item)
 	return order
 }

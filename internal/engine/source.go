@@ -132,7 +132,7 @@ func (s *simulation) scheduleArrival(src *source, withLuck bool) {
 		}
 		return
 	}
-	s.put(time, uint64(arrivalDue)<<kindShift|uint64(src.index), src.index)
+	s.put(time, arrivalDue.order(uint64(src.index)), src.index)
 	if withLuck {
 		s.gapLuck[src.index] += src.luck
 		if len(s.sites) <= mostCoupled {

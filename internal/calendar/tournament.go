@@ -1,0 +1,140 @@
+package calendar
+
+import (
+	"math"
+	"math/bits"
+)
+
+// A Tournament orders items like a Heap, by time and then order. Each item keeps
+// one leaf of a tree, and each node holds the earlier of its children. A change
+// replays the matches on one path, whose length and place are known beforehand, so
+// unlike a heap's they cause no mispredicted branch and no load waits for another.
+//
+// Call Reset before use.
+type Tournament struct {
+	// nodes[1] is the root, and the leaves are the second half.
+	nodes []node
+	items []int32 // by slot
+	free  []int32 // slots
+}
+
+// A node's key is an order, with the slot of its leaf in the lowest bits.
+type node struct{ time, key uint64 }
+
+const (
+	// OrderStep is the least difference between two orders, which must be multiples of it.
+	OrderStep = 1 << 25
+	// vacant is later than any time.
+	vacant = math.MaxUint64
+)
+
+// Reset empties the tournament and keeps its memory.
+func (t *Tournament) Reset() {
+	t.nodes = append(t.nodes[:0], node{}, node{time: vacant})
+	t.items, t.free = append(t.items[:0], 0), append(t.free[:0], 0)
+}
+
+// Len returns the number of items, which must stay below OrderStep.
+func (t *Tournament) Len() int { return len(t.items) - len(t.free) }
+
+// FirstTime returns when the earliest item is due, or NaN if there is none.
+func (t *Tournament) FirstTime() float64 { return math.Float64frombits(t.nodes[1].time) }
+
+// First returns the order and the item of the earliest.
+func (t *Tournament) First() (order uint64, item int32) {
+	key := t.nodes[1].key
+	return key &^ (OrderStep - 1), t.items[key%OrderStep]
+}
+
+// Push adds an item at a time that is neither negative nor NaN.
+func (t *Tournament) Push(time float64, order uint64, item int32) {
+	if len(t.free) == 0 {
+		t.grow()
+	}
+	slot := t.free[len(t.free)-1]
+	t.free, t.items[slot] = t.free[:len(t.free)-1], item
+	t.play(timeBits(time), order|uint64(slot))
+}
+
+// Pop removes the earliest item.
+func (t *Tournament) Pop() { t.remove(t.nodes[1].key % OrderStep) }
+
+func (t *Tournament) remove(slot uint64) {
+	t.free = append(t.free, int32(slot))
+	t.play(vacant, slot)
+}
+
+// ReplaceFirst is Pop and then Push, at half their cost.
+func (t *Tournament) ReplaceFirst(time float64, order uint64, item int32) {
+	slot := t.nodes[1].key % OrderStep
+	t.items[slot] = item
+	t.play(timeBits(time), order|slot)
+}
+
+// play sets the leaf that key names, and replays its matches.
+func (t *Tournament) play(time, key uint64) {
+	nodes := t.nodes
+	i := uint(len(nodes))/2 + uint(key%OrderStep)
+	for ; i > 1; i /= 2 {
+		nodes[i].time, nodes[i].key = time, key
+		rivalTime, rivalKey := nodes[i^1].time, nodes[i^1].key
+		_, borrow := bits.Sub64(rivalKey, key, 0)
+		_, borrow = bits.Sub64(rivalTime, time, borrow)
+		time ^= (time ^ rivalTime) & -borrow
+		key ^= (key ^ rivalKey) & -borrow
+	}
+	nodes[1].time, nodes[1].key = time, key
+}
+
+// grow doubles the leaves. The old tree becomes the left half of the new one.
+func (t *Tournament) grow() {
+	leaves := len(t.items)
+	t.nodes, t.items = append(t.nodes, make([]node, 2*leaves)...), append(t.items, make([]int32, leaves)...)
+	for width := leaves; width > 0; width /= 2 {
+		copy(t.nodes[2*width:], t.nodes[width:2*width])
+		for i := range width {
+			t.nodes[3*width+i] = node{time: vacant}
+		}
+	}
+	for slot := 2*leaves - 1; slot >= leaves; slot-- {
+		t.free = append(t.free, int32(slot))
+	}
+}
+
+// Tied reports whether another item is due at the same time as the first.
+func (t *Tournament) Tied() bool {
+	first := t.nodes[1]
+	for i := len(t.items) + int(first.key%OrderStep); i > 1; i /= 2 {
+		if t.nodes[i^1].time == first.time {
+			return true
+		}
+	}
+	return false
+}
+
+// Gather brings forward to the first item's time all that are due by a limit just
+// after it, so that they come out by order.
+func (t *Tournament) Gather(limit float64) { t.gather(1, t.nodes[1].time, timeBits(limit)) }
+
+func (t *Tournament) gather(i int, time, limit uint64) {
+	if i >= len(t.items) {
+		if t.nodes[i].time != time {
+			t.play(time, t.nodes[i].key)
+		}
+		return
+	}
+	for child := 2 * i; child <= 2*i+1; child++ {
+		if t.nodes[child].time <= limit {
+			t.gather(child, time, limit)
+		}
+	}
+}
+
+// Keep drops the items that are not live.
+func (t *Tournament) Keep(live func(order uint64, item int32) bool) {
+	for slot, leaf := range t.nodes[len(t.items):] {
+		if leaf.time != vacant && !live(leaf.key&^(OrderStep-1), t.items[slot]) {
+			t.remove(uint64(slot))
+		}
+	}
+}
