@@ -63,6 +63,7 @@ func (c *compiler) checkLength(r Run) {
 			c.add(fmt.Sprintf("arrivals[%d].profile.step", i), "makes about %.3g steps a replication, and the limit is %d", length/s.Step, engine.MostArrivals)
 		}
 	}
+	fallible := 0
 	for i := range m.Stations {
 		s := &m.Stations[i]
 		if len(s.Counts) > 0 && length/s.Step > engine.MostArrivals {
@@ -70,6 +71,9 @@ func (c *compiler) checkLength(r Run) {
 		}
 		if s.Up.Of == nil {
 			continue
+		}
+		if fallible += s.Servers; fallible > mostServers && fallible-s.Servers <= mostServers {
+			c.add(fmt.Sprintf("stations[%d].breakdowns", i), "makes %d servers that can fail in the network, and the limit is %d", fallible, mostServers)
 		}
 		if failures := float64(s.Servers) * length / (mean(s.Up) + mean(s.Repair)); failures > engine.MostArrivals {
 			c.add(fmt.Sprintf("stations[%d].breakdowns", i), "makes about %.3g failures a replication, and the limit is %d", failures, engine.MostArrivals)

@@ -1,5 +1,5 @@
-// Package calendar is the flat heap of future events that des and the event
-// engine share.
+// Package calendar orders future events. A [Heap] carries items of any type; a
+// [Tournament] carries indices, can cancel them, and is faster.
 package calendar
 
 import (
@@ -46,31 +46,6 @@ func (h *Heap[T]) Reset() { h.entries = h.entries[:0] }
 // First returns the earliest entry, valid until the heap changes. The heap must
 // not be empty.
 func (h *Heap[T]) First() *Entry[T] { return &h.entries[0] }
-
-// Tied reports whether another entry is due at the same time as the first. The
-// heap must hold at least two.
-func (h *Heap[T]) Tied() bool {
-	e := h.entries
-	return e[1].time == e[0].time || e[min(2, len(e)-1)].time == e[0].time
-}
-
-// Gather brings forward to the first entry's time all that are due by a limit just
-// after it, so that they come out by Order. The heap must not be empty.
-func (h *Heap[T]) Gather(limit float64) { h.gather(0, h.entries[0].time, timeBits(limit)) }
-
-func (h *Heap[T]) gather(i int, time, limit uint64) {
-	h.entries[i].time = time
-	disturbed := false
-	for child := 2*i + 1; child <= 2*i+2 && child < len(h.entries); child++ {
-		if h.entries[child].time <= limit {
-			h.gather(child, time, limit)
-			disturbed = true
-		}
-	}
-	if disturbed {
-		h.sink(i, time, h.entries[i].Order, h.entries[i].Item)
-	}
-}
 
 // Push adds an item at a time that is neither negative nor NaN.
 func (h *Heap[T]) Push(time float64, order uint64, item T) {

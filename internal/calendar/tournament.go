@@ -34,9 +34,6 @@ func (t *Tournament) Reset() {
 	t.items, t.free = append(t.items[:0], 0), append(t.free[:0], 0)
 }
 
-// Len returns the number of items, which must stay below OrderStep.
-func (t *Tournament) Len() int { return len(t.items) - len(t.free) }
-
 // FirstTime returns when the earliest item is due, or NaN if there is none.
 func (t *Tournament) FirstTime() float64 { return math.Float64frombits(t.nodes[1].time) }
 
@@ -46,29 +43,33 @@ func (t *Tournament) First() (order uint64, item int32) {
 	return key &^ (OrderStep - 1), t.items[key%OrderStep]
 }
 
-// Push adds an item at a time that is neither negative nor NaN.
-func (t *Tournament) Push(time float64, order uint64, item int32) {
+// Push adds an item at a time that is neither negative nor NaN. It returns a ticket
+// for Cancel, which sorts as the order does. Fewer than OrderStep items may be held.
+func (t *Tournament) Push(time float64, order uint64, item int32) (ticket uint64) {
 	if len(t.free) == 0 {
 		t.grow()
 	}
 	slot := t.free[len(t.free)-1]
 	t.free, t.items[slot] = t.free[:len(t.free)-1], item
 	t.play(timeBits(time), order|uint64(slot))
+	return order | uint64(slot)
 }
 
 // Pop removes the earliest item.
-func (t *Tournament) Pop() { t.remove(t.nodes[1].key % OrderStep) }
+func (t *Tournament) Pop() { t.Cancel(t.nodes[1].key) }
 
-func (t *Tournament) remove(slot uint64) {
-	t.free = append(t.free, int32(slot))
-	t.play(vacant, slot)
+// Cancel removes an item that is still held.
+func (t *Tournament) Cancel(ticket uint64) {
+	t.free = append(t.free, int32(ticket%OrderStep))
+	t.play(vacant, ticket)
 }
 
 // ReplaceFirst is Pop and then Push, at half their cost.
-func (t *Tournament) ReplaceFirst(time float64, order uint64, item int32) {
+func (t *Tournament) ReplaceFirst(time float64, order uint64, item int32) (ticket uint64) {
 	slot := t.nodes[1].key % OrderStep
 	t.items[slot] = item
 	t.play(timeBits(time), order|slot)
+	return order | slot
 }
 
 // play sets the leaf that key names, and replays its matches.
@@ -126,15 +127,6 @@ func (t *Tournament) gather(i int, time, limit uint64) {
 	for child := 2 * i; child <= 2*i+1; child++ {
 		if t.nodes[child].time <= limit {
 			t.gather(child, time, limit)
-		}
-	}
-}
-
-// Keep drops the items that are not live.
-func (t *Tournament) Keep(live func(order uint64, item int32) bool) {
-	for slot, leaf := range t.nodes[len(t.items):] {
-		if leaf.time != vacant && !live(leaf.key&^(OrderStep-1), t.items[slot]) {
-			t.remove(uint64(slot))
 		}
 	}
 }

@@ -15,7 +15,7 @@ const (
 // every visit touches come first.
 type customer struct {
 	id         uint64 // the address of its draws
-	event      uint64 // the order of its calendar entry; any other entry is stale
+	event      uint64 // the ticket for the end of its service, or of its patience
 	station    *station
 	next, prev *customer
 	arrive     float64
@@ -119,7 +119,7 @@ func (p *population) grow() *customer {
 }
 
 func (p *population) give(c *customer) {
-	c.state, c.event, c.next = gone, 0, p.free
+	c.state, c.next = gone, p.free
 	p.free = c
 	p.alive--
 }

@@ -24,8 +24,6 @@ type guard struct {
 	lastTime            float64
 	lastSerial          uint32
 	lastPending         int
-	// tidyAt is the size of calendar at which its stale entries are dropped.
-	tidyAt int
 }
 
 func (s *simulation) inspect(ctx context.Context) {
@@ -54,10 +52,6 @@ func (s *simulation) inspect(ctx context.Context) {
 	}
 	if s.events%(16*eventsPerInspection) == 0 {
 		s.dropImpatient(false)
-	}
-	if s.calendar.Len() > s.tidyAt {
-		s.calendar.Keep(s.live)
-		s.tidyAt = 2*s.calendar.Len() + 64
 	}
 }
 

@@ -22,13 +22,12 @@ func (s *simulation) runInstant() {
 			break
 		}
 		s.calendar.Pop()
-		switch {
-		case !s.live(order, item):
-		case k == serviceEnds:
+		switch k {
+		case serviceEnds:
 			s.finish(s.people.all[item])
-		case k == sharedServiceEnds:
+		case sharedServiceEnds:
 			s.finishShared(&s.sites[item])
-		case k == shiftChanges:
+		case shiftChanges:
 			s.changeShift(&s.sites[item])
 		default:
 			s.changeSeat(item)
@@ -39,7 +38,7 @@ func (s *simulation) runInstant() {
 
 func (s *simulation) finish(c *customer) {
 	st := c.station
-	c.state, c.ended, c.event = finished, s.now, 0
+	c.state, c.ended = finished, s.now
 	if st.tracked {
 		s.untrack(st, c)
 	}

@@ -40,7 +40,7 @@ func (s *simulation) turnAway(st *station, c *customer) bool {
 }
 
 func (s *simulation) setDeadline(st *station, c *customer) {
-	c.deadline = never()
+	c.deadline, c.event = never(), 0
 	if patience := st.patience.of(c); patience.shape != nil {
 		limit := patience.forAttempt(c)
 		if c.deadline = s.after(limit); !st.lazy {
@@ -72,7 +72,7 @@ func (s *simulation) fail(st *station, c *customer, outcome Outcome, time float6
 		s.leave(c, outcome, time)
 		return
 	}
-	c.state, c.event = away, 0
+	c.state = away
 	s.schedule(st.delays.forAttempt(c), retryDue, c.index)
 }
 

@@ -66,7 +66,8 @@ func (s *simulation) interrupt(st *station, c *customer) {
 	s.untrack(st, c)
 	st.repairs.vacate(c)
 	st.busy--
-	c.event, c.work = 0, max(0, c.started+c.work-s.now)
+	s.cancel(&c.event)
+	c.work = max(0, c.started+c.work-s.now)
 	s.pause(st.tally, c, s.now)
 	s.requeue(st, c)
 }

@@ -48,7 +48,7 @@ func (s *simulation) share(st *station, c *customer) {
 
 func (s *simulation) scheduleShared(st *station) {
 	h := &st.sharing
-	if h.event = 0; st.serving > 0 && st.servers > 0 {
+	if s.cancel(&h.event); st.serving > 0 && st.servers > 0 {
 		s.advanceSharing(st)
 		h.event = s.schedule(max(0, h.done.First().Time()-h.given)/st.speed(), sharedServiceEnds, st.index)
 	}
@@ -56,7 +56,7 @@ func (s *simulation) scheduleShared(st *station) {
 
 func (s *simulation) finishShared(st *station) {
 	h := &st.sharing
-	h.given, h.updated = h.done.First().Time(), s.now
+	h.given, h.updated, h.event = h.done.First().Time(), s.now, 0
 	for h.done.Len() > 0 && h.done.First().Time() <= h.given*(1+roundingError) {
 		c := s.people.all[h.done.First().Item]
 		h.done.Pop()

@@ -117,18 +117,21 @@ func (s *simulation) advance() {
 		s.now, s.vacant = time, true
 		switch kind(order >> kindShift) {
 		case serviceEnds:
-			c := s.people.all[item]
-			switch {
-			case c.event != order:
-			case c.station.plain && !(s.ties && s.calendar.Tied()):
+			if c := s.people.all[item]; c.station.plain && (!s.ties || !s.calendar.Tied()) {
 				s.finishAlone(c.station, c)
-			default:
+			} else {
 				s.runInstant()
 			}
 		case arrivalDue:
 			s.arrive(&s.sources[item])
+		case milestoneDue:
+			s.passMilestone()
+		case patienceEnds:
+			s.abandon(s.people.all[item])
+		case retryDue:
+			s.retry(s.people.all[item])
 		default:
-			s.handleRare(order, item)
+			s.runInstant()
 		}
 		if s.vacant {
 			s.calendar.Pop()
@@ -137,37 +140,10 @@ func (s *simulation) advance() {
 	s.vacant = false
 }
 
-func (s *simulation) handleRare(order uint64, item int32) {
-	switch k := kind(order >> kindShift); {
-	case k == milestoneDue:
-		s.passMilestone()
-	case !s.live(order, item):
-	case k == patienceEnds:
-		s.abandon(s.people.all[item])
-	case k == retryDue:
-		s.retry(s.people.all[item])
-	default:
-		s.runInstant()
-	}
-}
-
-// live reports whether a calendar entry still stands.
-func (s *simulation) live(order uint64, item int32) bool {
-	switch kind(order >> kindShift) {
-	case serviceEnds, patienceEnds:
-		return s.people.all[item].event == order
-	case sharedServiceEnds:
-		return s.sites[item].sharing.event == order
-	}
-	return true
-}
-
-// schedule adds an event after a delay, and returns its order.
+// schedule adds an event after a delay, and returns its ticket.
 func (s *simulation) schedule(delay float64, k kind, item int32) uint64 {
 	s.scheduled++
-	order := k.order(s.scheduled)
-	s.put(s.after(delay), order, item)
-	return order
+	return s.put(s.after(delay), k.order(s.scheduled), item)
 }
 
 func (s *simulation) after(delay float64) float64 {
@@ -177,13 +153,20 @@ func (s *simulation) after(delay float64) float64 {
 	return s.now + delay
 }
 
-func (s *simulation) put(time float64, order uint64, item int32) {
+func (s *simulation) put(time float64, order uint64, item int32) (ticket uint64) {
 	if s.vacant {
 		s.vacant = false
-		s.calendar.ReplaceFirst(time, order, item)
-		return
+		return s.calendar.ReplaceFirst(time, order, item)
 	}
-	s.calendar.Push(time, order, item)
+	return s.calendar.Push(time, order, item)
+}
+
+// cancel withdraws an event, if there is one.
+func (s *simulation) cancel(ticket *uint64) {
+	if *ticket != 0 {
+		s.calendar.Cancel(*ticket)
+		*ticket = 0
+	}
 }
 
 // recordRemaining adds to the time averages the uncounted customers still here.

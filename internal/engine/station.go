@@ -175,6 +175,9 @@ func (s *simulation) dispatch(st *station) {
 			s.giveUp(st, c, c.deadline)
 			continue
 		}
+		if len(st.patience) > 0 {
+			s.cancel(&c.event)
+		}
 		s.start(st, c)
 	}
 }
