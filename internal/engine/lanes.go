@@ -30,8 +30,8 @@ type lanes struct {
 	keys    [][kernel.Lanes]draw.Key
 	layers  []*layer
 
-	gaps, draws, starts vectors
-	spare               *vectors
+	gaps, draws, starts, waits vectors
+	spare                      *vectors
 }
 
 // A layer is the nth trial of each column.
@@ -248,7 +248,9 @@ func (l *lanes) serve(n int, y *layer, k, size int) {
 	})
 	y.times, l.spare = l.spare, y.times
 	if w := l.plan.watches[l.model.line[k]]; w != nil {
-		l.observe(w, n, y, size, arrive, func(i, lane int) float64 { return l.starts[i][lane] - arrive[i][lane] })
+		l.waits = vectors{}
+		l.addWaits(&l.waits, arrive, size)
+		l.observe(w, n, y, size, arrive, &l.waits)
 	}
 	w := l.plan.watches[len(l.model.Stations)]
 	if w == nil {
@@ -257,29 +259,44 @@ func (l *lanes) serve(n int, y *layer, k, size int) {
 	if k == 0 {
 		y.waits = vectors{}
 	}
-	for i := range size {
-		for lane := range kernel.Lanes {
-			y.waits[i][lane] += l.starts[i][lane] - arrive[i][lane]
-		}
-	}
+	l.addWaits(&y.waits, arrive, size)
 	if k == len(y.servers)-1 {
-		l.observe(w, n, y, size, &y.born, func(i, lane int) float64 { return y.waits[i][lane] })
+		l.observe(w, n, y, size, &y.born, &y.waits)
 	}
 }
 
-// observe shows a watch each counted customer of a block.
-func (l *lanes) observe(w *watch, n int, y *layer, size int, arrive *vectors, wait func(i, lane int) float64) {
+func (l *lanes) addWaits(waits, arrive *vectors, size int) {
+	for i := range waits[:size] {
+		sum, start, from := &waits[i], &l.starts[i], &arrive[i]
+		for lane := range sum {
+			sum[lane] += start[lane] - from[lane]
+		}
+	}
+}
+
+// observe shows a watch the counted customers of a block, lane by lane.
+func (l *lanes) observe(w *watch, n int, y *layer, size int, arrive, waits *vectors) {
 	class := l.model.Sources[0].Class
+	var times, delays, sojourns [laneBlock]float64
 	for lane := range kernel.Lanes {
 		trial, real := l.trial(n, lane)
 		if !real {
 			continue
 		}
+		counted := 0
+		for i := range arrive[:size] {
+			times[counted], delays[counted], sojourns[counted] = arrive[i][lane], waits[i][lane], y.times[i][lane]-arrive[i][lane]
+			counted += count(y.counted[i][lane] > 0)
+		}
 		l.row = l.rowOf(trial)
-		for i := range size {
-			if y.counted[i][lane] > 0 {
-				l.observeServed(w, class, arrive[i][lane], wait(i, lane), y.times[i][lane]-arrive[i][lane])
+		if len(w.cycles) == 0 {
+			for _, p := range w.always {
+				p.observeServed(l.row, class, delays[:counted], sojourns[:counted])
 			}
+			continue
+		}
+		for i := range counted {
+			l.observeServed(w, class, times[i], delays[i], sojourns[i])
 		}
 	}
 }

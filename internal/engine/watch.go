@@ -62,6 +62,47 @@ func (p *probe) observe(row []float64, o *observation) {
 	}
 }
 
+// observeServed is observe for many customers who were all served, one sum at a time.
+func (p *probe) observeServed(row []float64, class int, waits, sojourns []float64) {
+	if p.scope.Class != All && p.scope.Class != class {
+		return
+	}
+	timesOf := func(f Field) []float64 {
+		if f == Wait {
+			return waits
+		}
+		return sojourns
+	}
+	for _, t := range p.sums {
+		switch t.field {
+		case Came, Entered, Served:
+			row[t.column] += float64(len(waits))
+		case Waited:
+			row[t.column] += countOver(waits, 0)
+		case Wait, Sojourn:
+			for _, time := range timesOf(t.field) {
+				row[t.column] += time
+			}
+		}
+	}
+	for _, l := range p.levels {
+		row[l.column] += countOver(waits, l.within)
+	}
+	for i := range p.histograms {
+		for _, time := range timesOf(p.histograms[i].field) {
+			p.histograms[i].add(row, time)
+		}
+	}
+}
+
+func countOver(times []float64, limit float64) float64 {
+	n := 0
+	for _, time := range times {
+		n += count(time > limit)
+	}
+	return float64(n)
+}
+
 // A watch holds what is asked of one station, or the network, beyond the sums
 // that are always kept. It writes straight into the row.
 type watch struct {
