@@ -204,7 +204,7 @@ func (f *fitting) choosePattern(times []float64) {
 			percent(a.verdict.excess), percent(a.verdict.excess/2))
 	}
 	if len(times) < 100 {
-		f.warn("%s give the rate only to about ±%s, and say little of its pattern", display.Plural(len(times), "arrival"), percent(2/math.Sqrt(float64(len(times)))))
+		f.warn("%s give the rate only to about ±%s, and say little of its pattern", display.Plural(len(times), "arrival"), percent(min(2/math.Sqrt(float64(len(times))), 1)))
 	}
 }
 

@@ -59,9 +59,13 @@ func assignGiven(sources []*source, names [Roles]string) error {
 }
 
 // content is what the first values of a column look like. Each field counts them.
-type content struct{ all, values, dated, datesOnly, outcomes, flags int }
+type content struct {
+	all, values, dated, outcomes, flags int
+	datesOnly                           bool
+}
 
 func (s *source) content(column int) (c content) {
+	c.datesOnly = s.table.HoldsDates(column)
 	for _, value := range s.table.Sample(column) {
 		c.all++
 		if cell.IsValue(value) {
@@ -69,9 +73,6 @@ func (s *source) content(column int) (c content) {
 		}
 		if stamp, ok := cell.Timestamp(value); ok && stamp.HasDate && !isNumber(value) {
 			c.dated++
-			if stamp.Clock == 0 {
-				c.datesOnly++
-			}
 		}
 		if outcomeOf(value, s.table.Columns[column]) != untold {
 			c.outcomes++
@@ -119,8 +120,10 @@ func (s *source) findColumns() error {
 			}
 		}
 	}
-	if !s.has(Arrival) && !s.given[Arrival] {
-		s.findArrival(contents)
+	if !s.given[Arrival] && (!s.has(Arrival) || contents[s.columns[Arrival]].datesOnly) {
+		if err := s.findArrival(contents); err != nil {
+			return err
+		}
 	}
 	if !s.has(Arrival) && !s.has(Start) && !s.has(Service) {
 		return fmt.Errorf("cannot tell which of the columns %s holds the arrival times or the service times; give --arrival COLUMN or --service COLUMN",
@@ -141,7 +144,7 @@ func (s *source) findByName(r Role, contents []content) error {
 		if rank < 0 || !s.free(column) || !c.suits(r, name) || r.isMoment() && s.isLength(column, contents) {
 			continue
 		}
-		if c.datesOnly == c.all { // "arrival date" comes after "arrival time"
+		if c.datesOnly { // "arrival date" comes after "arrival time"
 			rank += 1000
 		}
 		switch {
@@ -152,8 +155,7 @@ func (s *source) findByName(r Role, contents []content) error {
 		}
 	}
 	if rival >= 0 {
-		return fmt.Errorf("both %q and %q could say %s; give --%s with the name of one, or its number (%d or %d)",
-			s.table.Columns[best], s.table.Columns[rival], r.Meaning(), r, best+1, rival+1)
+		return s.errEither(r, best, rival)
 	}
 	s.columns[r] = best
 	return nil
@@ -169,29 +171,29 @@ func (s *source) isLength(column int, contents []content) bool {
 	if slices.Contains(table.Words(name), "to") {
 		return true
 	}
-	return isNumber(s.table.Sample(column)[0]) && slices.ContainsFunc(contents, func(c content) bool { return c.dated > c.datesOnly })
+	return isNumber(s.table.Sample(column)[0]) && slices.ContainsFunc(contents, func(c content) bool { return c.dated > 0 && !c.datesOnly })
 }
 
 // findArrival looks for the arrival times where no name gives them away.
-func (s *source) findArrival(contents []content) {
+func (s *source) findArrival(contents []content) error {
 	// Beside "answered" or a wait, "start" is that of the call, not of its service.
 	for column, name := range s.table.Columns {
 		key := stem(name)
-		if key != "start" && key != "started" || !contents[column].suits(Arrival, name) {
+		if key != "start" && key != "started" || !contents[column].suits(Arrival, name) || contents[column].datesOnly {
 			continue
 		}
 		if s.free(column) && s.has(Start) {
 			s.columns[Arrival] = column
-			return
+			return nil
 		}
 		if s.columns[Start] == column && !s.given[Start] && s.has(Wait) {
 			s.columns[Arrival], s.columns[Start] = column, -1
-			return
+			return nil
 		}
 	}
 	for _, likely := range []func(name string, c content) bool{
-		func(name string, c content) bool { return namesAMoment(name) && c.datesOnly < c.all },
-		func(_ string, c content) bool { return 2*(c.dated-c.datesOnly) > c.all },
+		func(name string, c content) bool { return namesAMoment(name) && !c.datesOnly },
+		func(_ string, c content) bool { return 2*c.dated > c.all && !c.datesOnly },
 		func(string, content) bool { return len(s.table.Columns) == 1 && s.ascends(0) },
 	} {
 		var found []int
@@ -200,13 +202,20 @@ func (s *source) findArrival(contents []content) {
 				found = append(found, column)
 			}
 		}
+		if len(found) > 1 {
+			return s.errEither(Arrival, found[0], found[1])
+		}
 		if len(found) == 1 {
 			s.columns[Arrival] = found[0]
-		}
-		if len(found) > 0 {
-			return
+			break
 		}
 	}
+	return nil
+}
+
+func (s *source) errEither(r Role, a, b int) error {
+	return fmt.Errorf("both %q and %q could say %s; give --%s with the name of one, its number (%d or %d), or %s",
+		s.table.Columns[a], s.table.Columns[b], r.Meaning(), r, a+1, b+1, NoColumn)
 }
 
 // ascends reports whether a column's numbers are in order, as lengths of time are not.

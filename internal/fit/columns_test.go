@@ -25,6 +25,9 @@ func TestColumnsAreFoundByName(t *testing.T) {
 		{"ts,status,duration_ms", "1710752401.5,200,35", "arrival - service"},
 		{"Date,Time,Wait in seconds,Service", "18/03/2024,09:00:01,3,4", "- arrival wait service"},
 		{"Arrival Date,Arrival Time,Service,Service Time", "18/03/2024,09:00:01,haircut,4", "- arrival - service"},
+		{"date,time,talk", "45369,09:00:01,4", "- arrival service"},
+		{"Start Date,Start Time,End Date,End Time", "2024-03-18,09:00,2024-03-18,09:05", "- start - end"},
+		{"Order Date,Time", "2024-03-18,09:00", "- arrival"},
 		{"queue,run,arrived,when", "1,1,5,6", "station - arrival -"},
 		{"Wann,Notiz", a + ",x", "arrival -"},
 		{"Ankunft,Beginn,Ende", "1,2,3", "arrival start end"},
@@ -53,6 +56,7 @@ func TestWhatCannotBeToldIsAskedFor(t *testing.T) {
 	}{
 		{log: "foo,bar\n1,2\n3,4\n", want: "give --arrival COLUMN or --service COLUMN"},
 		{log: "arrival,Arrival\n1,2\n3,4\n", want: "its number (1 or 2)"},
+		{log: "a,b,service\n2024-03-18 10:00,2024-03-18 10:01,1\n", want: `both "a" and "b" could say when each customer came`},
 		{log: "arrived\n01/02/2024 10:00\n03/02/2024 10:00\n", want: "--dates day-first or --dates month-first"},
 		{log: "arrived,end\n2024-03-18 10:00,5\n2024-03-18 10:01,6\n", want: "give --end none"},
 		{log: "arrived\n1\n2\n", options: Options{Columns: [Roles]string{Arrival: "arived"}}, want: `did you mean "arrived"?`},
@@ -103,14 +107,15 @@ func TestEveryShapeOfLogGivesTheSameStation(t *testing.T) {
 func TestTheOrderOfRowsDoesNotMatter(t *testing.T) {
 	r := random(2)
 	log := csv("arrival,start,end,type", desk3(2, 500), func(c call) string {
-		return fmt.Sprintf("%.0f,%.0f,%.0f,%s", c.arrive, c.start, c.end, []string{"b", "B ", "a"}[r.IntN(3)])
+		return fmt.Sprintf("%.0f,%.0f,%.0f,%s", c.arrive, c.start, c.end, []string{"bé", "bé", "BÉ ", "be\u0301.", "a"}[r.IntN(5)])
 	})
 	lines := strings.Split(strings.TrimSpace(log), "\n")
 	rows := lines[1:]
 	r.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 	inOrder, shuffled := fitLogs(t, Options{}, log), fitLogs(t, Options{}, strings.Join(lines, "\n"))
 	assert.Equal(t, inOrder, shuffled)
-	assert.Len(t, inOrder.Classes, 2)
+	require.Len(t, inOrder.Classes, 2)
+	assert.Equal(t, "bé", inOrder.Classes[1].Name)
 }
 
 func TestNoRowIsDroppedSilently(t *testing.T) {

@@ -38,8 +38,8 @@ func (r Role) String() string {
 func (r Role) Meaning() string {
 	return [Roles]string{
 		"when each customer came", "when service began", "when service ended", "when each customer left, served or not",
-		"how long service took", "how long each customer waited", "where each customer was served", "each customer's kind",
-		"which customer it was, to follow routes", "whether each customer was served", "the run of a simulation",
+		"how long service took", "how long each customer waited", "where each customer was served", "what kind each customer was",
+		"which customer it was, to follow routes", "whether each customer was served", "which run of a simulation it was",
 	}[r]
 }
 

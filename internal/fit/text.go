@@ -117,7 +117,10 @@ func (f Findings) arrivalsText() string {
 func (f Findings) stationText(s StationFindings) string {
 	servers := display.Plural(s.staffing.most(), "server")
 	if counts := s.staffing.counts; len(counts) > 1 {
-		servers = fmt.Sprintf("%d to %s in %d shifts of %s", slices.Min(counts), servers, len(counts), span(s.staffing.shift))
+		servers += fmt.Sprintf(" in %d shifts of %s", len(counts), span(s.staffing.shift))
+		if least := slices.Min(counts); least < s.staffing.most() {
+			servers = fmt.Sprintf("%d to %s", least, servers)
+		}
 	}
 	basis := map[string]string{fromOverlap: "by the overlap of services", fromOvertaking: "by the overtaking", fromFlag: "as given", fromLoad: "assumed"}
 	said := []string{fmt.Sprintf("%s: %s, %s.", s.Name, servers, basis[s.ServersFrom])}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 )
 
 // The limits on what a log may hold.
@@ -48,47 +47,6 @@ type record struct {
 type rounding struct {
 	grain       float64
 	differences bool
-}
-
-// labels number the values of a column, whatever their letter case.
-type labels struct {
-	names   []string
-	numbers map[string]int
-}
-
-func (l *labels) number(name string) int {
-	if n, ok := l.numbers[name]; ok {
-		return n
-	}
-	if l.numbers == nil {
-		l.numbers = map[string]int{}
-	}
-	tidy := strings.Clone(strings.Join(strings.Fields(name), " "))
-	key := "\x00" + strings.ToLower(tidy)
-	n, ok := l.numbers[key]
-	if !ok {
-		n, l.names = len(l.names), append(l.names, tidy)
-	}
-	// The least spelling wins, so that the order of the rows does not matter.
-	l.names[n] = min(l.names[n], tidy)
-	l.numbers[key], l.numbers[strings.Clone(name)] = n, n
-	return n
-}
-
-// sort puts the names in order, numbers by size, and returns each one's new number.
-func (l *labels) sort() []int {
-	sorted := slices.SortedFunc(slices.Values(l.names), func(a, b string) int {
-		if isNumber(a) && isNumber(b) && len(a) != len(b) {
-			return cmp.Compare(len(a), len(b))
-		}
-		return cmp.Compare(a, b)
-	})
-	places := make([]int, len(sorted))
-	for place, name := range sorted {
-		places[l.number(name)] = place
-	}
-	l.names, l.numbers = sorted, nil
-	return places
 }
 
 // settle numbers and orders everything in a way that the order of the rows has no

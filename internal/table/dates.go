@@ -2,6 +2,10 @@ package table
 
 import (
 	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/queueopt/queueopt/internal/cell"
 )
@@ -84,4 +88,59 @@ func (t *Table) dateOrder(column int) (bool, error) {
 func isUnordered(s string) bool {
 	stamp, ok := cell.Timestamp(s)
 	return ok && stamp.Unordered
+}
+
+// A spreadsheet's numbers for the first days of 2000, 2050 and 1970.
+const firstSerial, lastSerial, serial1970 = 36526, 54789, 25569
+
+// dateOf reads a timestamp or, if serial is set, a spreadsheet's number for a day.
+func dateOf(s string, serial bool) (cell.Stamp, bool) {
+	stamp, ok := cell.Timestamp(s)
+	if ok || !serial {
+		return stamp, ok
+	}
+	n, ok := cell.Number(s)
+	if !ok || n.Value < firstSerial || n.Value > lastSerial || n.Value != math.Trunc(n.Value) {
+		return cell.Stamp{}, false
+	}
+	year, month, day := time.Unix(int64(n.Value-serial1970)*86400, 0).UTC().Date()
+	return cell.Stamp{HasDate: true, Year: year, Month: int(month), Day: day}, true
+}
+
+// HoldsDates reports whether a column holds dates with no time of day.
+func (t *Table) HoldsDates(column int) bool {
+	serial := slices.ContainsFunc(Words(t.Columns[column]), func(word string) bool {
+		return slices.Contains([]string{"date", "day", "datum", "fecha"}, word)
+	})
+	sample, dates := t.Sample(column), 0
+	for _, s := range sample {
+		if stamp, ok := dateOf(s, serial); ok && stamp.HasDate && stamp.Clock == 0 && stamp.Year >= 1970 && stamp.Year < 2100 {
+			dates++
+		}
+	}
+	return 10*dates > 9*len(sample)
+}
+
+// dateColumn returns the column of dates for one of times of day, or -1. That is
+// "end date" for "end time", or else "date", or else the first that is not of birth.
+func (t *Table) dateColumn(clocks int) int {
+	subject := func(column int) string {
+		return strings.NewReplacer("date", "", "time", "").Replace(Key(t.Columns[column]))
+	}
+	best, bestScore := -1, 0
+	for column := range t.Columns {
+		score := 1
+		switch s := subject(column); {
+		case s == "dob" || strings.Contains(s, "birth"):
+			continue
+		case s == subject(clocks):
+			score = 3
+		case s == "":
+			score = 2
+		}
+		if score > bestScore && t.HoldsDates(column) {
+			best, bestScore = column, score
+		}
+	}
+	return best
 }

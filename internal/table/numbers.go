@@ -130,7 +130,7 @@ func (t *Table) UnitName(column int) string {
 			return name
 		}
 	}
-	return "seconds (" + t.options.spell("unit", "UNIT") + " changes that)"
+	return "seconds (or give " + t.options.spell("unit", "UNIT") + ")"
 }
 
 // toSeconds converts values in place. Small units divide, so that 1500 ms is

@@ -276,3 +276,18 @@ func TestAPackedFileThatIsCutShortIsRefused(t *testing.T) {
 	_, err := Read(bytes.NewReader(packed.Bytes()[:packed.Len()-10]), Options{})
 	assert.ErrorContains(t, err, "cut short")
 }
+
+func TestTimesOfDayTakeTheirOwnDates(t *testing.T) {
+	for _, content := range []string{
+		"booked,start date,start time,end date,end time\n2024-01-01,2024-03-13,23:00,2024-03-16,01:00\n",
+		"booked,date,start time,end date,end time\n2024-01-01,45364,23:00,45367,01:00\n",
+	} {
+		table := read(t, content, Options{})
+		start, err := table.Times(2)
+		require.NoError(t, err)
+		end, err := table.Times(4)
+		require.NoError(t, err)
+		assert.Equal(t, 1710288000+23*3600.0, float64(start.Epoch)+start.Seconds[0], content)
+		assert.Equal(t, 1710288000+73*3600.0, float64(end.Epoch)+end.Seconds[0], content)
+	}
+}

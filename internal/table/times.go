@@ -74,7 +74,7 @@ func (t *Table) Times(column int) (Times, error) {
 	if t.readClocks(values, column) <= count {
 		return Times{Kind: Plain, Seconds: values, Unitless: unit == 0}, nil
 	}
-	if dates := t.DateColumn(); dates >= 0 {
+	if dates := t.dateColumn(column); dates >= 0 {
 		return t.stampTimes(dates, column)
 	}
 	return Times{Kind: Clock, Seconds: values, Dateless: true}, nil
@@ -107,23 +107,6 @@ func (t *Table) readClocks(values []float64, column int) (count int) {
 	return count
 }
 
-// DateColumn returns the first column that holds dates with no time of day, and
-// is not about birth, or -1.
-func (t *Table) DateColumn() int {
-	for column, name := range t.Columns {
-		sample, dates := t.Sample(column), 0
-		for _, s := range sample {
-			if stamp, ok := cell.Timestamp(s); ok && stamp.HasDate && stamp.Clock == 0 && stamp.Year >= 1970 && stamp.Year < 2100 {
-				dates++
-			}
-		}
-		if key := Key(name); 10*dates > 9*len(sample) && key != "dob" && key != "birthdate" && key != "dateofbirth" {
-			return column
-		}
-	}
-	return -1
-}
-
 // datedNumbers recognises Unix times and spreadsheet dates by their size: a
 // clock that starts at zero does not keep within those ranges.
 func datedNumbers(values []float64, maybeSerial bool) (Times, bool) {
@@ -136,7 +119,7 @@ func datedNumbers(values []float64, maybeSerial bool) (Times, bool) {
 			return time.Duration(math.Round(v*(1e6/perSecond))) * time.Microsecond, v >= 6e8*perSecond && v <= 4.2e9*perSecond
 		}), true
 	}
-	const from, to, unixEpoch = 36526, 54789, 25569 // 2000, 2050 and 1970
+	const from, to = firstSerial, lastSerial
 	if !maybeSerial || !mostlyWithin(values, from, to) {
 		return Times{}, false
 	}
@@ -154,7 +137,7 @@ func datedNumbers(values []float64, maybeSerial bool) (Times, bool) {
 		if v < from || v > to {
 			return 0, false
 		}
-		return xlsx.Elapsed(v) - unixEpoch*day, true
+		return xlsx.Elapsed(v) - serial1970*day, true
 	}), true
 }
 
@@ -205,7 +188,7 @@ func (t *Table) stampTimes(dates, clocks int) (Times, error) {
 	var zones zoneHistory
 	for row := range at {
 		at[row] = none
-		stamp, ok := cell.Timestamp(t.Cell(row, dates))
+		stamp, ok := dateOf(t.Cell(row, dates), clocks != dates)
 		days, exists := stamp.Days(monthFirst)
 		if ok && clocks != dates {
 			stamp, ok = cell.Timestamp(t.Cell(row, clocks))
