@@ -26,7 +26,7 @@ func TestLongFalseAlarms(t *testing.T) {
 func TestLongServersAreRecovered(t *testing.T) {
 	for seed := range uint64(144) {
 		r := random(seed)
-		servers := []int{1, 2, 5, 20}[seed%4]
+		servers := []int{1, 3, 8, 20}[seed%4]
 		load := []float64{0.7, 0.8, 0.95}[seed/4%3]
 		grain := []float64{1e-3, 1, 60}[seed/12%3]
 		mean := []float64{20, 600}[seed/36%2] + 5*grain

@@ -17,21 +17,22 @@ type start struct {
 	queued bool
 }
 
-// startsOf counts the overlap of the services among some visits.
-func (r *record) startsOf(visits []visit, meanService float64) []start {
+// startsOf counts the overlap of the services among some visits. Blurred is set
+// if rounding makes the counts err either way, so that only their mean is sound.
+func (r *record) startsOf(visits []visit, meanService float64) (starts []start, blurred bool) {
 	slack := min(r.slack, meanService/4) + noise
 	starts, ends := make([]start, 0, len(visits)), make([]float64, 0, len(visits))
 	// Everyone may wait a little, as for a phone to ring, with no queue at all.
 	waits := thinned(visits, func(v visit) float64 { return v.start - v.arrive })
 	least := 2*quantile(waits, 0.05) + r.grain + slack
 	for _, v := range visits {
-		if v.leave-v.start > slack {
+		if v.leave-v.start > noise {
 			starts, ends = append(starts, start{at: v.start, queued: v.start-v.arrive > least}), append(ends, v.leave)
 		}
 	}
 	slices.SortFunc(starts, func(a, b start) int { return cmp.Compare(a.at, b.at) })
 	slices.Sort(ends)
-	begun, ended := 0, 0
+	begun, ended, peak := 0, 0, int32(0)
 	for i := range starts {
 		s := &starts[i]
 		for begun < len(starts) && starts[begun].at <= s.at {
@@ -40,10 +41,29 @@ func (r *record) startsOf(visits []visit, meanService float64) []start {
 		for ended < len(ends) && ends[ended] <= s.at+slack {
 			ended++
 		}
-		s.busy = int32(begun - ended)
+		s.busy = int32(max(begun-ended, 1))
+		peak = max(peak, s.busy)
 		s.queued = s.queued && ended > 0 && s.at-ends[ended-1] <= slack+meanService/2
 	}
-	return starts
+	// Shortening each service by the slack removes false overlaps. Once some service
+	// always ends within the slack, it removes true ones too. Then a better count is
+	// of those in service while the customer was still waiting.
+	if blurred = r.slack*float64(peak) > 2*meanService; !blurred {
+		return starts, false
+	}
+	begun, ended = 0, 0
+	for i := range starts {
+		for begun < len(starts) && starts[begun].at <= starts[i].at-slack {
+			begun++
+		}
+		for ended < len(ends) && ends[ended] <= starts[i].at-slack {
+			ended++
+		}
+		if starts[i].queued {
+			starts[i].busy = int32(max(begun-ended, 1))
+		}
+	}
+	return starts, true
 }
 
 // thinned returns a time for some thousands of visits, evenly spread, in order.
@@ -63,10 +83,20 @@ type level struct{ servers, queued int }
 
 // levelOf returns the most services that overlap, leaving out the odd one above a
 // level at which many had to queue: that is a slip in the log, or a helping hand.
-func levelOf(starts []start) level {
+func levelOf(starts []start, blurred bool) level {
 	low, high := int32(math.MaxInt32), int32(0)
+	var full spread
 	for _, s := range starts {
 		low, high = min(low, s.busy), max(high, s.busy)
+		if s.queued {
+			full.add(float64(s.busy))
+		}
+	}
+	if blurred && full.count >= 10 {
+		return level{int(math.Round(full.mean)), int(full.count)}
+	}
+	if blurred {
+		return level{servers: int(high)}
 	}
 	all, queued := make([]int, high-low+1), make([]int, high-low+1)
 	for _, s := range starts {
@@ -87,7 +117,7 @@ func levelOf(starts []start) level {
 
 // levelsByShift returns the level in each shift of the cycle: the median over the
 // days on which customers queued or, if there are none, the most on any day.
-func (l timeline) levelsByShift(starts []start, shift float64, count int) []level {
+func (l timeline) levelsByShift(starts []start, blurred bool, shift float64, count int) []level {
 	full, levels := make([][]int, count), make([]level, count)
 	place := func(s start) (index, i int) {
 		index, offset := l.fold(s.at)
@@ -97,7 +127,7 @@ func (l timeline) levelsByShift(starts []start, shift float64, count int) []leve
 		index, i := place(starts[0])
 		n := sort.Search(len(starts), func(j int) bool { otherIndex, other := place(starts[j]); return otherIndex != index || other != i })
 		if i < count {
-			day := levelOf(starts[:n])
+			day := levelOf(starts[:n], blurred)
 			levels[i] = level{max(levels[i].servers, day.servers), levels[i].queued + day.queued}
 			if day.queued > 0 {
 				full[i] = append(full[i], day.servers)

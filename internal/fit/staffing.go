@@ -37,6 +37,9 @@ func (f *fitting) ceiling(d *desk) int {
 		}
 		crowd = max(crowd, i-first+1)
 	}
+	if d.service.pooled == nil {
+		crowd *= 10 // the real service time may be far longer than its placeholder
+	}
 	return min(max(3*d.staffing.most(), crowd, 10), mostServers)
 }
 
@@ -75,13 +78,17 @@ func (f *fitting) staff(d *desk, inferred int) staffing {
 	case d.service.pooled == nil:
 		return steady(1, fromLoad)
 	}
-	starts := f.startsOf(d.visits, d.service.pooled.Mean)
+	starts, blurred := f.startsOf(d.visits, d.service.pooled.Mean)
 	if len(starts) == 0 {
 		return f.assume(d)
 	}
-	overall := levelOf(starts)
+	overall := levelOf(starts, blurred)
 	if count > 1 && (f.Shift > 0 || d.service.pooled.Mean < shift/2) {
-		if counts := f.roster(d, f.line.levelsByShift(starts, shift, count), overall); counts != nil {
+		usual := overall.servers
+		if blurred {
+			usual -= 1 + usual/20 // a shift's own count may be off by that much
+		}
+		if counts := f.roster(d, f.line.levelsByShift(starts, blurred, shift, count), usual); counts != nil {
 			return staffing{counts, shift, fromOverlap}
 		}
 	}
@@ -92,8 +99,8 @@ func (f *fitting) staff(d *desk, inferred int) staffing {
 }
 
 // roster returns the servers in each shift, or nil if the log does not show that
-// their number changes.
-func (f *fitting) roster(d *desk, levels []level, overall level) []int {
+// their number ever falls below the usual.
+func (f *fitting) roster(d *desk, levels []level, usual int) []int {
 	shift, count := f.shifts()
 	came, stranded := make([]int, count), 0
 	for _, v := range d.visits {
@@ -111,7 +118,7 @@ func (f *fitting) roster(d *desk, levels []level, overall level) []int {
 		case l.queued == 0:
 			counts[i] = max(l.servers, 1)
 			unsure += min(came[i], 1)
-		case l.servers < overall.servers:
+		case l.servers < usual:
 			queuedBelow += l.queued
 		}
 	}
