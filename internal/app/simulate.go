@@ -79,6 +79,6 @@ func judge(c scenarios.Constraint, left, right Measure, confidence float64) Limi
 	}
 	return Limit{
 		Text: c.Text, Interval: left.Interval, Limit: right.Estimate,
-		Holds: beyond.High <= 0, Misses: beyond.Low > 0, AtLeast: c.AtLeast, Unit: left.Unit,
+		Holds: beyond.High <= 0, Misses: beyond.Low > 0, Right: c.Right.Text, AtLeast: c.AtLeast, Unit: left.Unit,
 	}
 }

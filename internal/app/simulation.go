@@ -35,8 +35,10 @@ type Limit struct {
 	Holds  bool `json:"holds"`
 	Misses bool `json:"misses"`
 
-	AtLeast bool `json:"-"`
-	Unit    Unit `json:"-"`
+	// Right is the text of the right-hand side.
+	Right   string `json:"-"`
+	AtLeast bool   `json:"-"`
+	Unit    Unit   `json:"-"`
 }
 
 // A Measure is the estimate of a metric, an expression or a program's output.

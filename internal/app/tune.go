@@ -86,7 +86,7 @@ func (s *Search) outcome(d optimize.Design, digits int) Outcome {
 		o.Constraints = append(o.Constraints, Constraint{
 			Text: c.Text, Estimate: Number(v.Estimate + shift), Bound: Number(v.Bound + shift), Limit: Number(right),
 			Holds: v.Holds, Misses: v.Misses, Binds: v.Binds, ShadowPrice: Number(v.ShadowPrice),
-			AtLeast: c.AtLeast, Unit: unitOf(c.Left),
+			Right: c.Right.Text, AtLeast: c.AtLeast, Unit: unitOf(c.Left),
 		})
 	}
 	return o

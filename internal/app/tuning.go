@@ -63,8 +63,10 @@ type Constraint struct {
 	// ShadowPrice is the objective saved per unit by which the limit is relaxed.
 	ShadowPrice Number `json:"shadow_price"`
 
-	AtLeast bool `json:"-"`
-	Unit    Unit `json:"-"`
+	// Right is the text of the right-hand side.
+	Right   string `json:"-"`
+	AtLeast bool   `json:"-"`
+	Unit    Unit   `json:"-"`
 }
 
 // Excess returns how far the estimate is beyond the limit, negative if within it.

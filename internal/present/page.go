@@ -7,6 +7,7 @@ package present
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -63,19 +64,25 @@ func titled(heading string, unit app.Unit, timeUnit string) string {
 	return heading
 }
 
-// spelledOut follows a constraint with the value of its limit, unless the text
-// shows it: "mean_wait <= target (20 s)".
-func spelledOut(constraint string, limit app.Number, unit string) string {
-	if !limit.Exists() {
-		return constraint
+// A legend gives the values of limits that are not written as plain numbers.
+type legend []string
+
+// add notes a limit, such as "target is 20 s", unless its text says as much.
+func (l *legend) add(written string, limit app.Number, unit string) {
+	bare := strings.TrimSuffix(strings.ReplaceAll(written, " ", ""), unit)
+	if _, err := strconv.ParseFloat(bare, 64); err == nil || written == "" || !limit.Exists() {
+		return
 	}
-	sides := strings.FieldsFunc(strings.ReplaceAll(constraint, " ", ""), func(r rune) bool { return strings.ContainsRune("<>=≤≥", r) })
-	for _, side := range sides {
-		if written, err := strconv.ParseFloat(strings.TrimSuffix(side, unit), 64); err == nil && written == float64(limit) {
-			return constraint
-		}
+	entry := text.Brief(strings.TrimSpace(written)) + " is " + display.WithUnit(exact(limit), unit)
+	if !slices.Contains(*l, entry) {
+		*l = append(*l, entry)
 	}
-	return constraint + " (" + display.WithUnit(display.Digits(float64(limit), exactDigits), unit) + ")"
+}
+
+func (p *page) legend(l legend) {
+	if len(l) > 0 {
+		p.also("Here %s.", display.Join(l, mostInline))
+	}
 }
 
 // length says how long a replication is, to follow the word "replications".

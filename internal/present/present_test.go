@@ -98,12 +98,17 @@ func TestTuningCSVIsTidy(t *testing.T) {
 	assert.Equal(t, []string{"staff=13", "objective", "25*staff", "325"}, rows[7][1:5])
 }
 
-func TestALimitIsSpelledOutOnlyWhereItsTextHidesIt(t *testing.T) {
-	for _, plain := range []string{"mean_wait <= 20", "mean_wait<=20 s", "2e1 >= mean_wait"} {
-		assert.Equal(t, plain, spelledOut(plain, 20, "s"))
+func TestTheLegendGivesOnlyWhatALimitsTextHides(t *testing.T) {
+	var named legend
+	for _, written := range []string{"120", "120 s", "1.2e2", "2min", "target", " target"} {
+		named.add(written, 120, "s")
 	}
-	assert.Equal(t, "mean_wait <= 2min (120 s)", spelledOut("mean_wait <= 2min", 120, "s"))
-	assert.Equal(t, "p_lost <= most (0.01)", spelledOut("p_lost <= most", 0.01, ""))
+	assert.Equal(t, legend{"2min is 120 s", "target is 120 s"}, named)
+}
+
+func TestAChangeHasNoMoreDigitsThanItsEnds(t *testing.T) {
+	assert.Equal(t, "+1.49 (+15%)", change(known(10), known(11.4923456789)))
+	assert.Equal(t, "-76.5 (-17%)", change(known(460), known(383.5412345678)))
 }
 
 func TestALoadIsNeverRoundedToOne(t *testing.T) {

@@ -13,7 +13,7 @@ func Simulation(s *app.Simulation) string {
 	p.values(s.Variables, s.Defaulted)
 	p.table(standardTable(s))
 	p.table(askedTable(s))
-	p.table(limitsTable(s))
+	p.verdicts(s)
 	if s.Objective != nil {
 		p.say("The objective, %s, is %s.", text.Brief(s.Goal), plusMinus(*s.Objective))
 	}
@@ -46,7 +46,8 @@ func askedTable(s *app.Simulation) *display.Table {
 	return table
 }
 
-func limitsTable(s *app.Simulation) *display.Table {
+func (p *page) verdicts(s *app.Simulation) {
+	var named legend
 	table := display.NewTable("Limit", "estimate", display.Percent(s.Confidence)+" interval", "verdict")
 	for _, l := range s.Limits {
 		verdict := "too close to call"
@@ -58,9 +59,11 @@ func limitsTable(s *app.Simulation) *display.Table {
 		case !l.Low.Exists():
 			verdict = "unknown"
 		}
-		table.Add(append(intervalRow(spelledOut(l.Text, l.Limit, l.Unit.Symbol(s.TimeUnit)), l.Interval, l.Unit.Symbol(s.TimeUnit)), verdict)...)
+		table.Add(append(intervalRow(l.Text, l.Interval, l.Unit.Symbol(s.TimeUnit)), verdict)...)
+		named.add(l.Right, l.Limit, l.Unit.Symbol(s.TimeUnit))
 	}
-	return table
+	p.table(table)
+	p.legend(named)
 }
 
 func intervalRow(name string, i app.Interval, unit string) []string {
