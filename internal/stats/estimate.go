@@ -111,7 +111,8 @@ func (r rareBound) upper(top []float64) float64 {
 	if extra <= 0 {
 		return 0
 	}
-	mean, variance := sum(top)/r.total+extra, r.spread*r.spread+extra*extra
+	// Where top is what a share lacks of 1, rounding can make its sum negative.
+	mean, variance := math.Max(sum(top), 0)/r.total+extra, r.spread*r.spread+extra*extra
 	return distuv.Gamma{Alpha: mean * mean / variance, Beta: mean / variance}.Quantile((1 + r.confidence) / 2)
 }
 

@@ -44,3 +44,26 @@ func TestADifferenceKeepsThePairing(t *testing.T) {
 	// The differences are 1, 2 and 3, and t(0.975, 2) is 4.302653.
 	assert.InDelta(t, 2+4.302653/math.Sqrt(3), e.High, 1e-5)
 }
+
+// A server that is never idle has a busy time that rounding puts on either side
+// of its time on duty.
+func TestAShareOfOneSurvivesRounding(t *testing.T) {
+	const groups, speck = 40, 0x1p-40
+	for under := range 12 {
+		for over := range 12 {
+			s := NewSample(2, groups)
+			for g := range groups {
+				busy := 100.0
+				if g < under {
+					busy -= speck
+				} else if g < under+over {
+					busy += speck
+				}
+				s.Add([]float64{busy, 100})
+			}
+			e := s.Ratio(s.Column(0), s.Column(1), Range{Share: true}, 0.95)
+			assert.InDelta(t, 1, e.Low, 1e-9)
+			assert.InDelta(t, 1, e.High, 1e-9)
+		}
+	}
+}
