@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -36,7 +37,14 @@ func main() {
 }
 
 // run carries out a command line and returns its exit status.
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status int) {
+	// Left alone, a panic would exit 2, and scripts would blame their input.
+	defer func() {
+		if cause := recover(); cause != nil {
+			fmt.Fprintf(stderr, "queueopt: a fault in the program: %v\n%s", cause, debug.Stack())
+			status = exitFailed
+		}
+	}()
 	root := newRoot()
 	root.SetArgs(args)
 	root.SetOut(stdout)

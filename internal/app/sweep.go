@@ -3,7 +3,6 @@ package app
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/queueopt/queueopt/internal/display"
 	"github.com/queueopt/queueopt/internal/methods"
@@ -127,28 +126,3 @@ func (p Point) warnings() []string {
 	return p.Simulation.Warnings
 }
 
-// Curves returns at most so many metrics that tell the story of a sweep of
-// simulations, as measured at its first point, and how many others there are.
-// They are what the flags and the file ask for or else the network's delays and losses.
-func (s *Series) Curves(most int) (curves Measures, others int) {
-	all := s.Points[0].Simulation.Metrics
-	rank := func(m Measure) int {
-		switch {
-		case m.Asked:
-			return 0
-		case m.Limited || !m.Standard || m.Kind == "":
-			return 1
-		case m.Station == "" && m.Class == "" && slices.Contains([]string{"mean_wait", "mean_sojourn", "p_abandon", "p_lost"}, m.Kind):
-			return 2
-		}
-		return 3
-	}
-	for r := 0; r < 2 || r == 2 && len(curves) == 0; r++ {
-		for _, m := range all {
-			if rank(m) == r && len(curves) < most {
-				curves = append(curves, m)
-			}
-		}
-	}
-	return curves, len(all) - len(curves)
-}

@@ -35,7 +35,7 @@ func (p *page) loads(a *app.Analysis) {
 	table := display.NewTable("Station", titled("visits", app.Rate, a.TimeUnit), "work", "servers", "load", "")
 	known, busiest := false, app.Number(0)
 	for _, l := range a.Stations {
-		if known = known || l.Rate.Exists(); l.Load > busiest {
+		if known = known || l.Rate > 0; l.Load > busiest {
 			busiest = l.Load
 		}
 	}
@@ -102,7 +102,7 @@ func (p *page) formulas(a *app.Analysis) {
 	p.table(others)
 	say := p.say
 	for _, name := range names {
-		say("%s: %s.", name, display.Join(scopes[name], mostNamed))
+		say("By %s: %s.", name, display.Join(scopes[name], mostNamed))
 		say = p.also
 	}
 }

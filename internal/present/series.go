@@ -9,8 +9,8 @@ import (
 	"github.com/queueopt/queueopt/internal/text"
 )
 
-// mostCurves is how many metrics, variables or limits a sweep's table follows.
-const mostCurves = 6
+// How much a sweep's table follows.
+const mostMetrics, mostVariables, mostSides = 4, 6, 3
 
 // Series returns what sweep prints.
 func Series(s *app.Series) string {
@@ -34,7 +34,7 @@ func (p *page) simulations(s *app.Series) {
 	}
 	p.say("%s: %s of %s, each with %s%s.", s.Name, display.Plural(len(s.Points), "value"), s.Vary,
 		display.Plural(first.Replications, "replication"), length(run, s.TimeUnit))
-	curves, hidden := s.Curves(mostCurves)
+	curves, hidden := s.Curves(mostMetrics)
 	header := []string{s.Vary, "objective", "change"}
 	for _, m := range curves {
 		header = append(header, titled(m.Text, m.Unit, s.TimeUnit), "change")
@@ -77,12 +77,12 @@ func (p *page) tunings(s *app.Series) {
 	}
 	p.say("%s: tuned at %s of %s, to %s %s.", s.Name, display.Plural(len(s.Points), "value"), s.Vary, verb, text.Brief(first.Goal))
 	header := []string{s.Vary, "status", "objective", "change"}
-	variables := first.Variables[:min(len(first.Variables), mostCurves)]
+	variables := first.Variables[:min(len(first.Variables), mostVariables)]
 	for _, v := range variables {
 		header = append(header, v.Name)
 	}
 	limits := len(first.Constraints)
-	if limits > mostCurves/2 || slices.ContainsFunc(s.Points, func(p app.Point) bool { return len(p.Tuning.Constraints) != limits }) {
+	if limits > mostSides || slices.ContainsFunc(s.Points, func(p app.Point) bool { return len(p.Tuning.Constraints) != limits }) {
 		limits = 0
 	}
 	for _, c := range first.Constraints[:limits] {

@@ -48,7 +48,7 @@ func headline(t *app.Tuning) string {
 	case t.Status == app.Infeasible && t.Method == app.AutoMethod:
 		return "infeasible. No design within the ranges was found to meet every limit."
 	case t.Status == app.Infeasible:
-		return fmt.Sprintf("infeasible. The answer of %s is shown to miss a limit. The default method corrects its answer.", t.Method)
+		return fmt.Sprintf("infeasible. The answer of %s is shown to miss a limit. Another design may meet it: try --method auto.", t.Method)
 	case t.Method != app.AutoMethod:
 		return fmt.Sprintf("undecided. The check could not tell whether the answer of %s meets every limit.", t.Method)
 	}
