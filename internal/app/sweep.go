@@ -125,4 +125,3 @@ func (p Point) warnings() []string {
 	}
 	return p.Simulation.Warnings
 }
-
