@@ -18,9 +18,9 @@ import (
 const (
 	// Without a budget, the search and each check may take about this long. Only
 	// close calls use that much.
-	wholeSearchSeconds = 20
-	wholeCheckSeconds  = 10
-	wholeMixedSeconds  = 10
+	wholeSearchSeconds = 16
+	wholeCheckSeconds  = 8
+	wholeMixedSeconds  = 8
 	// wholeLevelGrowth is the factor between the replications of two levels.
 	wholeLevelGrowth = 4
 	// No search that can afford wholeLeastLevel stops before it. One with continuous

@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"github.com/queueopt/queueopt/rng"
 )
 
 const (
@@ -64,7 +62,7 @@ func (l *lattice) finish(ctx context.Context) error {
 
 // plan returns the check for the best design, sized by what the search saw there.
 func (l *lattice) plan(mayRepeat bool) checkPlan {
-	p := checkPlan{share: 1, most: l.checkSize, least: l.affordable(wholeFigureSeconds, 2*fewestToCheck, wholeFigureSize)}
+	p := checkPlan{share: 1, most: l.checkSize, least: l.figureSize(1)}
 	if l.settings.Budget > 0 {
 		p.most = l.Remaining() - min(l.Remaining()/8, len(l.whole)*wholeFigureSize)
 		p.least = min(p.least, p.most/8)
@@ -85,6 +83,16 @@ func (l *lattice) plan(mayRepeat bool) checkPlan {
 	}
 	l.Expect(p.planned)
 	return p
+}
+
+// figureSize returns the replications for each of so many designs whose figures
+// are reported. A simulator of unknown cost may be dear, and gets fewer.
+func (l *lattice) figureSize(designs int) int {
+	most := wholeFigureSize
+	if l.problem.Cost == 0 {
+		most /= 4
+	}
+	return l.affordable(wholeFigureSeconds/math.Sqrt(float64(designs)), 2*fewestToCheck, most)
 }
 
 // wholeForecast returns the upper bound that n new replications would give, with a little bad luck.
@@ -116,73 +124,6 @@ func (l *lattice) widen(checked Design, estimates []estimate) {
 				beyond += estimates[k].se
 			}
 			l.added[k] += max(0, -standing[k]) + beyond
-		}
-	}
-}
-
-// explain measures the answer with one fewer of each whole number, as far as the budget allows.
-func (l *lattice) explain(ctx context.Context, result *Result) error {
-	l.phase = Explaining
-	var variables []int
-	var samples []*sample
-	for _, i := range l.whole {
-		if x := slices.Clone(result.X); x[i] > l.problem.Variables[i].Min {
-			x[i]--
-			variables, samples = append(variables, i), append(samples, l.newSample(x))
-		}
-	}
-	if len(samples) == 0 {
-		return nil
-	}
-	n := l.affordable(wholeFigureSeconds/math.Sqrt(float64(len(samples))), fewestToCheck, wholeFigureSize)
-	if n = min(n, l.Remaining()/len(samples)); n < fewestToCheck && !l.problem.Deterministic || n == 0 {
-		return nil
-	}
-	l.Expect(n * len(samples))
-	if err := l.extend(ctx, l.Replications(rng.Explain, n), samples...); err != nil {
-		return err
-	}
-	for p, s := range samples {
-		// Few replications could put a close call on the wrong side of its limit, and
-		// so contradict the answer. The search has spent many more on such a design.
-		if known := l.sites[siteKey(s.x)]; known != nil && known.n > s.n {
-			s = known.sample
-		}
-		result.OneFewer = append(result.OneFewer, Fewer{Variable: variables[p], Design: l.describe(s)})
-	}
-	return nil
-}
-
-// markBinding says which constraints stand in the way of a better neighbour. With
-// whole numbers alone the best objective moves in steps as a limit is relaxed, so
-// such a constraint has no shadow price.
-func (l *lattice) markBinding(result *Result) {
-	for j := range result.Constraints {
-		v := &result.Constraints[j]
-		v.Binds = !v.Holds
-	}
-	held := l.best.latest()
-	if held == nil {
-		return
-	}
-	clear(l.added)
-	for _, i := range l.whole {
-		for _, way := range []float64{-1, 1} {
-			own := l.beside(l.best, i, way).upTo(held.n)
-			if own == nil || own.failed {
-				continue
-			}
-			if change, _ := own.change(l.best.upTo(own.n), 0); !(change < 0) {
-				continue
-			}
-			for j, excess := range l.standingBeside(l.beside(l.best, i, way), l.best)[1:] {
-				result.Constraints[j].Binds = result.Constraints[j].Binds || excess > 0
-			}
-		}
-	}
-	for j, v := range result.Constraints {
-		if !v.Binds {
-			result.Constraints[j].ShadowPrice = 0
 		}
 	}
 }

@@ -40,6 +40,17 @@ func (s *sketch) solve(beat sketchScore, allowed func(pick []int) bool) []int {
 func (s *sketch) mend(pick []int, beat sketchScore, allowed func(pick []int) bool) []int {
 	v := sketchSolver{sketch: s, allowed: allowed, bestScore: beat, mending: true}
 	v.moveTo(pick)
+	// A small miss is overstated, or a faint and doubtful effect would seem to mend
+	// it as well as a strong one.
+	for _, choices := range s.choices {
+		for _, c := range choices[:min(len(choices), 3)] {
+			for _, e := range c.effects {
+				if e.function > 0 && v.values[e.function] > 0 {
+					v.values[e.function] = max(v.values[e.function], -e.change/2)
+				}
+			}
+		}
+	}
 	v.greedy(s.everyVariable())
 	return v.best
 }

@@ -26,6 +26,8 @@ const (
 	lineVisitCost  = 3e-9
 	poolVisitCost  = 30e-9 // in a line, at several servers
 	eventVisitCost = 80e-9
+	// tallyCost is that of one column of a row.
+	tallyCost = 20e-9
 )
 
 // replicationCost estimates the seconds that one replication takes, or gives 0.
@@ -81,7 +83,8 @@ func finiteVisits(n queue.Network, run queue.Run) float64 {
 
 // needsEvents reports whether s is more than a plain stop in a line.
 func needsEvents(s queue.Station) bool {
-	return len(s.Shifts.Counts) > 0 || s.Discipline != queue.FIFO ||
+	const largePool = 32 // servers, from which a line is no faster
+	return s.Servers > largePool || len(s.Shifts.Counts) > 0 || s.Discipline != queue.FIFO ||
 		s.Capacity > 0 || len(s.Balk) > 0 || s.Patience != nil || len(s.PatienceByClass) > 0 || s.Breakdowns.Up != nil ||
 		s.Next.Station == "" && len(s.Next.Random)+len(s.Next.ShortestQueue)+len(s.Next.RoundRobin)+len(s.Next.ByClass)+len(s.Next.Fork) > 0
 }

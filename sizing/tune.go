@@ -72,7 +72,7 @@ func Prepare(ctx context.Context, p Problem, s Settings) (*Prepared, error) {
 	prepared.Run = prepared.experiment.Run()
 	prepared.Problem = p.blackBox(prepared.experiment, moderate)
 	prepared.Problem.Start = p.fromToday(moderate)
-	prepared.Problem.Cost = replicationCost(network, prepared.Run)
+	prepared.Problem.Cost = replicationCost(network, prepared.Run) + tallyCost*float64(len(prepared.Problem.Outputs))
 	prepared.Problem.Deterministic = prepared.deterministicAt(ctx, moderate, p.at(0), p.at(0.5), p.at(1))
 	prepared.Problem.Today = p.today()
 	return prepared, nil

@@ -47,6 +47,7 @@ func (p *Prepared) resolveWarmup(ctx context.Context, loads *loadMap) (queue.Run
 			break
 		}
 		run.Warmup = max(run.Warmup, next.warmup)
+		run.Warmup = p.pastStartUp(x, run)
 		if next.missed > 0 {
 			missing++
 		}
@@ -58,6 +59,28 @@ func (p *Prepared) resolveWarmup(ctx context.Context, loads *loadMap) (queue.Run
 		previous, last = x, next
 	}
 	return run, nil
+}
+
+// pastStartUp lengthens a warm-up for as long as the traffic equations warn that
+// it is too short for design x, up to the length of the run. Detection misses a
+// slow drift in waits that are small beside the service times.
+func (p *Prepared) pastStartUp(x []float64, run queue.Run) float64 {
+	network, err := p.source.Network(x)
+	if err != nil {
+		return run.Warmup
+	}
+	warnings := func(run queue.Run) int {
+		traffic, err := queue.Analyze(network, run)
+		if err != nil {
+			return 0
+		}
+		return len(traffic.Warnings)
+	}
+	others, length := warnings(p.source.Run), max(run.Duration, float64(run.Customers))
+	for run.Warmup > 0 && 2*run.Warmup <= length && warnings(run) > others {
+		run.Warmup *= 2
+	}
+	return run.Warmup
 }
 
 // A look is what a few replications show of one design.
