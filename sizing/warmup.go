@@ -69,7 +69,11 @@ func (p *Prepared) pastStartUp(x []float64, run queue.Run) float64 {
 	if err != nil {
 		return run.Warmup
 	}
+	// The bias that earns a warning would be too much in a design that sits on its
+	// limit. In a run this many times shorter, that much less of it is noticed.
+	const stricter = 8
 	warnings := func(run queue.Run) int {
+		run.Duration, run.Customers = run.Duration/stricter, (run.Customers+stricter-1)/stricter
 		traffic, err := queue.Analyze(network, run)
 		if err != nil {
 			return 0
