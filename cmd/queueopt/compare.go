@@ -40,6 +40,7 @@ Ctrl-C stops it, and prints the methods that have finished.`,
 	countFlag(cmd, &c.compare.Runs, "runs", 1, mostRuns, "runs of each method")
 	countFlag(cmd, &c.compare.Budget, "budget", 1, mostBudget, "most simulations for one run (default each method's own)")
 	c.define(cmd)
+	c.backend.defineCheckpoint(cmd)
 	return cmd
 }
 

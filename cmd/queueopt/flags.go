@@ -36,6 +36,7 @@ type runFlags struct {
 	scenarioFlags
 	options app.Options
 	csv     string
+	backend backendFlags
 }
 
 func (f *runFlags) define(cmd *cobra.Command) {
@@ -45,6 +46,7 @@ func (f *runFlags) define(cmd *cobra.Command) {
 	seedFlag(cmd, &f.options.Seed)
 	confidenceFlag(cmd, &f.options.Confidence)
 	countFlag(cmd, &f.options.Workers, "workers", 0, mostWorkers, "simulations to run at once; changes no result (default all cores)")
+	f.backend.define(cmd)
 }
 
 func defineSimulateFlags(cmd *cobra.Command, o *app.SimulateOptions) {

@@ -27,6 +27,8 @@ type invocation struct {
 	meter   *meter
 	csv     *safefile.File // nil without --csv
 
+	disconnect func() // ends what connect began, or is nil
+
 	files []*safefile.File
 	paths []string
 }
@@ -53,29 +55,43 @@ func (f *runFlags) begin(cmd *cobra.Command, args []string) (*invocation, error)
 		in.close()
 		return nil, err
 	}
+	if err := in.connect(); err != nil {
+		in.close()
+		return nil, err
+	}
 	return in, nil
 }
 
 // create starts the file that a flag names, or returns nil if it names none. The
 // file takes its place in finish.
 func (in *invocation) create(flag, path string) (*safefile.File, error) {
-	same := func(other string) bool { return safefile.Same(path, other) }
-	switch {
-	case path == "":
+	if path == "" {
 		return nil, nil
-	case slices.ContainsFunc(in.model.Inputs(), same):
-		return nil, app.BadInput(fmt.Errorf("--%s: %s is an input of this run, and would be overwritten", flag, path))
-	case slices.ContainsFunc(in.paths, same):
-		return nil, app.BadInput(fmt.Errorf("--%s: another flag already writes %s", flag, path))
-	case goesTo(in.cmd.OutOrStdout(), path):
-		return nil, app.BadInput(fmt.Errorf("--%s: standard output already goes to %s", flag, path))
+	}
+	if err := in.claim(flag, path); err != nil {
+		return nil, err
 	}
 	file, err := safefile.Create(path)
 	if err != nil {
 		return nil, app.BadInput(fmt.Errorf("--%s: %w", flag, err))
 	}
-	in.files, in.paths = append(in.files, file), append(in.paths, path)
+	in.files = append(in.files, file)
 	return file, nil
+}
+
+// claim refuses a path to write that is already in use.
+func (in *invocation) claim(flag, path string) error {
+	same := func(other string) bool { return safefile.Same(path, other) }
+	switch {
+	case slices.ContainsFunc(in.model.Inputs(), same):
+		return app.BadInput(fmt.Errorf("--%s: %s is an input of this run, and would be overwritten", flag, path))
+	case slices.ContainsFunc(in.paths, same):
+		return app.BadInput(fmt.Errorf("--%s: another flag already writes %s", flag, path))
+	case goesTo(in.cmd.OutOrStdout(), path):
+		return app.BadInput(fmt.Errorf("--%s: standard output already goes to %s", flag, path))
+	}
+	in.paths = append(in.paths, path)
+	return nil
 }
 
 // goesTo reports whether w is the regular file at path.
@@ -118,6 +134,9 @@ func (in *invocation) save(r result) error {
 // close clears the progress bar and drops unfinished files.
 func (in *invocation) close() {
 	in.meter.stop()
+	if in.disconnect != nil {
+		in.disconnect()
+	}
 	for _, file := range in.files {
 		file.Discard()
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/cluster"
 	"github.com/queueopt/queueopt/internal/display"
 )
 
@@ -71,7 +72,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 		fmt.Fprintln(stderr, "queueopt: interrupted")
 		return exitInterrupted
 	}
-	fmt.Fprintln(stderr, "queueopt:", display.PrintableLines(err.Error()))
+	fmt.Fprintln(stderr, "queueopt:", cluster.Redact(display.PrintableLines(err.Error())))
 	switch {
 	case !started:
 		fmt.Fprintf(stderr, "See '%s --help'.\n", cmd.CommandPath())

@@ -23,10 +23,11 @@ const (
 
 // A meter draws a progress bar, on a terminal only, once a run has lasted.
 type meter struct {
-	shown  bool
-	mu     sync.Mutex
-	latest app.Progress
-	stop   func() // clears the bar; may be called again
+	shown    bool
+	mu       sync.Mutex
+	latest   app.Progress
+	recalled float64 // the share that came from a checkpoint
+	stop     func()  // clears the bar; may be called again
 }
 
 func startMeter(w io.Writer) *meter {
@@ -73,7 +74,7 @@ func (m *meter) draw(w io.Writer, delay time.Duration, done <-chan struct{}) {
 		m.mu.Unlock()
 		// A failure to draw must not end the run.
 		_ = bar.Set(min(int(p.Share*meterSteps), meterSteps-1))
-		bar.Describe(text.Printable(describe(p, time.Since(began))))
+		bar.Describe(text.Printable(describe(p, m.elapsed(began))))
 		select {
 		case <-done:
 			_ = bar.Clear()

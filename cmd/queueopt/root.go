@@ -41,6 +41,8 @@ Exit status: 0 done; 1 failure while running; 2 bad usage or bad input;
 		newCheck(),
 		newFit(),
 		newExamples(),
+		newBroker(),
+		newWorker(),
 	)
 	refuseUnknownTopics(root)
 	return root

@@ -47,6 +47,7 @@ growth. A value at which nothing is feasible is marked. --method, --param and
 	defineSimulateFlags(cmd, &c.simulate)
 	defineTuneFlags(cmd, &c.tune)
 	c.define(cmd)
+	c.backend.defineCheckpoint(cmd)
 	return cmd
 }
 

@@ -34,6 +34,7 @@ Ctrl-C stops it, and prints the best design so far, marked unchecked.`,
 	}
 	defineTuneFlags(cmd, &c.tune)
 	c.define(cmd)
+	c.backend.defineCheckpoint(cmd)
 	return cmd
 }
 

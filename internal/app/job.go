@@ -52,7 +52,7 @@ func (m *Model) simulator(seed uint64) Simulator {
 		Variables: m.Design(),
 		Width:     len(m.scenario.Outputs),
 	}
-	if m.builtIn == "" && !m.HasNetwork() {
+	if m.NeedsProgram() {
 		s.Outputs = m.scenario.Outputs
 	}
 	return s

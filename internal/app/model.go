@@ -63,6 +63,9 @@ func (m *Model) Scenario() *scenarios.Scenario { return m.scenario }
 // HasNetwork reports whether the scenario has stations, and not outputs.
 func (m *Model) HasNetwork() bool { return len(m.scenario.Outputs) == 0 }
 
+// NeedsProgram reports whether only an outside program can simulate the model.
+func (m *Model) NeedsProgram() bool { return m.builtIn == "" && !m.HasNetwork() }
+
 // Network returns the network at the model's own design.
 func (m *Model) Network() (queue.Network, error) {
 	if !m.HasNetwork() {

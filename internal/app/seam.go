@@ -39,6 +39,7 @@ type Connector func(ctx context.Context, s Simulator) (evaluate optimize.Evaluat
 type connection struct {
 	evaluate optimize.Evaluator
 	releases []func()
+	audit    *seedAudit // nil unless an outside program simulates
 
 	mu     sync.Mutex
 	warned []string
@@ -63,6 +64,10 @@ func connect(ctx context.Context, s Simulator, connectors []Connector, progress 
 		c.close()
 		return nil, BadInput(errors.New(`the scenario has "outputs", so a program must simulate it: add --exec -- COMMAND`))
 	}
+	if s.Outputs != nil {
+		c.audit = &seedAudit{evaluate: c.evaluate, allowance: mostRepeats}
+		c.evaluate = c.audit.run
+	}
 	return c, nil
 }
 
@@ -75,7 +80,7 @@ func (c *connection) warn(warning string) {
 func (c *connection) warnings() []string {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return slices.Clone(c.warned)
+	return slices.Concat(c.warned, c.audit.warnings())
 }
 
 func (c *connection) close() {

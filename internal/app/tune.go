@@ -22,11 +22,13 @@ func Tune(ctx context.Context, m *Model, o Options, to TuneOptions) (*Tuning, er
 		return nil, err
 	}
 	defer search.Close()
-	result, err := search.Minimize(ctx, optimize.Settings{Seed: o.Seed, Confidence: o.Confidence, Budget: to.Budget}, method)
+	audit := search.connection.audit
+	result, err := search.Minimize(ctx, optimize.Settings{Seed: o.Seed, Confidence: o.Confidence, Budget: audit.share(to.Budget)}, method)
 	if result == nil {
 		return nil, err
 	}
 	t := search.tuning(result)
+	t.Simulations += audit.spent()
 	t.Seed, t.Confidence, t.Method, t.Budget = o.Seed, o.Confidence, cmp.Or(to.Method, AutoMethod), to.Budget
 	return t, err
 }

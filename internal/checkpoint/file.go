@@ -35,6 +35,7 @@ type File struct {
 	torn             bool        // there are bytes past end
 	pendingSync      *time.Timer // nil if all is on disk
 	failure          error
+	told             bool // failure has been returned
 }
 
 // Open opens or creates the checkpoint of a run. A file that it refuses is left as
@@ -122,10 +123,12 @@ func (f *File) append(data []byte) error {
 		_ = f.fail(f.file.Truncate(f.end))
 	}
 	if f.failure != nil {
+		f.told = true
 		return f.failure
 	}
 	if _, err := f.file.WriteAt(data, f.end); err != nil {
 		_ = f.file.Truncate(f.end) // or the next run will drop the piece
+		f.told = true
 		return f.fail(err)
 	}
 	f.end += int64(len(data))
@@ -160,7 +163,7 @@ func (f *File) size() int64 {
 	return f.end
 }
 
-// Close puts everything on disk. It returns the first failure to write, if any.
+// Close puts everything on disk. It returns any failure to write that is new.
 func (f *File) Close() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -168,7 +171,10 @@ func (f *File) Close() error {
 		f.pendingSync.Stop()
 	}
 	_ = f.fail(f.file.Sync())
-	return f.fail(f.file.Close())
+	if err := f.fail(f.file.Close()); !f.told {
+		return err
+	}
+	return nil
 }
 
 // syncFolder makes a new file's name last, on systems that can.
