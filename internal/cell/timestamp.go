@@ -148,7 +148,7 @@ func (p *stampParser) offset(s string) (string, bool) {
 	if len(rest) == len(signed) || end == 0 {
 		return s, true
 	}
-	hours, minutes := 0, 0
+	var hours, minutes int
 	switch {
 	case end == 4:
 		hours, minutes = atoi(rest[:2]), atoi(rest[2:4])

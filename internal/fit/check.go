@@ -36,7 +36,7 @@ func (f *fitting) check(ctx context.Context, scenario []byte) error {
 			varying, _, err = f.simulate(ctx, f.scenario(a), a, metrics)
 		}
 		// Shifts that follow the rate say nothing under a steady one.
-		if a = a.steady(len(f.entries)); err == nil && !(f.hasShifts() && f.arrivals.total.varies()) {
+		if a = a.steady(len(f.entries)); err == nil && (!f.hasShifts() || !f.arrivals.total.varies()) {
 			steady, _, err = f.simulate(ctx, f.scenario(a), a, metrics)
 		}
 	}

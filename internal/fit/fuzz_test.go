@@ -101,4 +101,9 @@ func tryOddLogs(t *testing.T, from, to uint64) {
 	}
 }
 
-func TestOddLogs(t *testing.T) { tryOddLogs(t, 0, 220) }
+func TestOddLogs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("TestOddLogs takes a second")
+	}
+	tryOddLogs(t, 0, 220)
+}

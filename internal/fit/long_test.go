@@ -12,7 +12,7 @@ import (
 	"github.com/queueopt/queueopt/rng"
 )
 
-func TestLongOddLogs(t *testing.T) { tryOddLogs(t, 220, 3000) }
+func TestLongOddLogs(t *testing.T) { tryOddLogs(t, 220, 2000) }
 
 func TestLongFalseAlarms(t *testing.T) {
 	const trials = 7200

@@ -47,7 +47,8 @@ func (s *source) readTimes() (*timeColumns, error) {
 		if !s.has(r) {
 			continue
 		}
-		column, err := &c.of[r], error(nil)
+		column := &c.of[r]
+		var err error
 		if r.isMoment() {
 			column.Times, err = s.table.Times(s.columns[r])
 		} else {
