@@ -85,6 +85,9 @@ func (m *CEI) Search(ctx context.Context, run *Run) error {
 	run.Expect(c.Points * c.Q)
 	start := run.Start(c.RandomStart)
 	run.Record(start, nil, nil)
+	if len(s.free) == 0 {
+		return nil
+	}
 	for designs := s.firstDesigns(start, c.Initial, s.source); ; designs = [][]float64{s.propose()} {
 		tallies, err := s.cube.tallies(ctx, designs, c.Q, false)
 		if err != nil {

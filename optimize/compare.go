@@ -118,7 +118,7 @@ func (c Contest) stand(ctx context.Context, p Problem, contender Contender, inde
 			if c.Progress != nil && share > shares[run] {
 				mu.Lock()
 				defer mu.Unlock()
-				total, shares[run] = total+share-shares[run], share
+				total, shares[run] = total+(share-shares[run]), share
 				c.Progress(index, min(1, total/float64(c.Runs)))
 			}
 		})

@@ -116,7 +116,7 @@ func TestCompareSpendsMoreOnACloseCall(t *testing.T) {
 
 func TestCompareMeasuresStationarity(t *testing.T) {
 	standings, err := optimize.Compare(t.Context(), disc(0), optimize.Contest{Runs: 2},
-		optimize.Contender{Method: &optimize.MGS{Gamma: 0.2, Mu: optimize.Zero}}, optimize.Contender{Method: &optimize.PGS{Iterations: 3}})
+		optimize.Contender{Method: &optimize.MGS{Iterations: 1000, Gamma: 0.2, Mu: optimize.Zero}}, optimize.Contender{Method: &optimize.PGS{Iterations: 3}})
 	require.NoError(t, err)
 	for _, m := range slices.Concat(standings[0].Runs...) {
 		y, excess := m.Multipliers[0], m.X[0]*m.X[0]+m.X[1]*m.X[1]-2

@@ -55,8 +55,9 @@ func ExampleCompare() {
 	for _, s := range standings {
 		medians := s.Curve(0.5)
 		last := medians[len(medians)-1]
-		fmt.Printf("%s: cost %.1f after %d simulations\n", s.Name, last.Objective, last.Simulations)
+		fmt.Printf("%s: cost %.1f, %+.2f from the limit, after %d simulations\n", s.Name, last.Objective, last.Violation, last.Simulations)
 	}
 	// Output:
-	// x
+	// guess: cost 18.2, -0.02 from the limit, after 4000 simulations
+	// mgs: cost 17.8, +0.06 from the limit, after 4020 simulations
 }

@@ -37,7 +37,7 @@ const (
 	gaMargin       = 1.0 // standard errors
 	// A child lies on the line through its parents, up to gaStretch of their
 	// distance beyond either, and gaScatter of it to the side.
-	gaStretch, gaScatter = 0.5, 0.25
+	gaStretch, gaScatter = 0.5, 0.5
 	// The deviation of a mutation falls from the first to the last of these parts of a range.
 	gaFirstStep, gaLastStep = 0.2, 0.005
 	// gaMostCells bounds the variables and the replications of one generation.
