@@ -30,6 +30,8 @@ const (
 	// A close call that would save 1% is followed until a level takes wholeStake
 	// percent of the allowance.
 	wholeStake = 2
+	// With more than latticeFew variables, thoroughness gives way to economy.
+	latticeFew = 4
 	// wholeChecks is the most designs that are checked in one run.
 	wholeChecks = 3
 )
@@ -102,7 +104,9 @@ func newLattice(r *Run) *lattice {
 	} else if r.settings.SkipCheck {
 		searchPart = 0.85
 	}
-	l.allowance = int(max(float64(48*designs+400), min(seconds/cmp.Or(r.problem.Cost, unknownCost), 1<<19)))
+	// With hundreds of constraints, estimating them costs as much as simulating.
+	cost := cmp.Or(r.problem.Cost, unknownCost) + 2e-9*float64(r.Functions()*len(r.problem.Outputs))
+	l.allowance = int(max(float64(48*designs+400), min(seconds/cost, 1<<19)))
 	l.checkSize = r.affordable(wholeCheckSeconds, 16*fewestToCheck, 1<<18)
 	if r.settings.Budget > 0 {
 		l.allowance, l.checkSize = int(searchPart*float64(r.Remaining())), max(1, r.Remaining()/3)
@@ -206,7 +210,7 @@ func (l *lattice) explore(ctx context.Context) error {
 	}
 	// Among many variables a start that misses is mostly right, and a ray that
 	// mends its worst part overdoes the rest.
-	if len(l.free) > 4 && l.best != start && !l.holds(start) && !start.failed {
+	if len(l.free) > latticeFew && l.best != start && !l.holds(start) && !start.failed {
 		mended, err := l.descend(ctx, start, l.free, coarseStride/2)
 		if failure := l.challenge(ctx, []*site{mended}); err != nil || failure != nil {
 			return cmp.Or(failure, err)
@@ -239,9 +243,11 @@ func (l *lattice) refine(ctx context.Context) error {
 	if err := l.read(ctx, l.level, l.best); err != nil {
 		return err
 	}
-	stride := 0.0
-	if l.mixed {
-		stride = mendingStride
+	// An output that moves in steps, as an indicator does, may not move at all
+	// within a short stride.
+	stride := mendingStride
+	if !l.mixed && (len(l.free) <= latticeFew || !l.problem.Objective.Exact) {
+		stride = coarseStride
 	}
 	if err := l.descendBest(ctx, stride); err != nil {
 		return err
@@ -251,7 +257,7 @@ func (l *lattice) refine(ctx context.Context) error {
 		if err := l.challenge(ctx, l.closeCalls()); err != nil {
 			return err
 		}
-		if !l.holds(l.best) && l.level <= wholeMixedLevel {
+		if !l.holds(l.best) {
 			if err := l.challenge(ctx, l.alongRays()); err != nil {
 				return err
 			}

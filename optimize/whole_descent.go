@@ -159,7 +159,7 @@ func (d *latticeDescent) round(ctx context.Context, finest bool) error {
 				return err
 			}
 		}
-		if !fresh || !d.holds(from) && d.level > star.n {
+		if !fresh || !d.holds(from) && d.level > star.n && len(d.variables) > latticeFew {
 			return nil
 		}
 	}

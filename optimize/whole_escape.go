@@ -10,6 +10,13 @@ import (
 // These moves take the search where a descent cannot go: off a flat response,
 // and along a valley in which two variables must change together.
 
+// Forcing makes at most so many rounds of the variables, with so many steps along
+// each. Designs that were read before cost nothing, so no allowance would end it.
+const (
+	forcingRounds = 6
+	forcingSteps  = 60
+)
+
 // alongRays returns designs at growing distances from the best, with every
 // variable moving at once: up, down, and each the way that costs more or less.
 func (l *lattice) alongRays() []*site {
@@ -112,7 +119,7 @@ func (l *lattice) force(ctx context.Context) error {
 	if n == 1 || !l.mixed && (l.level > wholeLeastLevel || 8*n*n*l.level > l.allowance/8) {
 		return nil
 	}
-	for range latticeRounds {
+	for range forcingRounds {
 		before := l.best
 		for _, i := range l.whole {
 			if err := l.forceAlong(ctx, i); err != nil {
@@ -133,7 +140,7 @@ func (l *lattice) force(ctx context.Context) error {
 func (l *lattice) forceAlong(ctx context.Context, i int) error {
 	others := slices.DeleteFunc(slices.Clone(l.free), func(k int) bool { return k == i || l.mixed && l.problem.Variables[k].Integer })
 	jump, way := max(1, math.Floor(l.size(i, l.best.x[i])/6)), -1.0
-	for losses := 0; jump >= 1; {
+	for losses, steps := 0, 0; jump >= 1 && steps < forcingSteps; steps++ {
 		rival, err := l.rival(ctx, l.beside(l.best, i, way*jump), others)
 		if err != nil {
 			return err

@@ -145,11 +145,15 @@ func (l *lattice) plainlyLoses(s, holder *site, horizon siteHorizon) bool {
 	if own.batches[0] == nil {
 		return change >= 0
 	}
-	// A few replications that all agree do not show that the rest would.
+	// Replications that all agree do not show that the rest would.
 	if se == 0 && change == 0 && own.n < wholeLeastLevel {
 		return false
 	}
-	return change-se*l.doubtScore(len(own.batches[0])) >= -siteIndifference*math.Abs(held.objective)
+	unseen := 0.0
+	for _, event := range own.estimates[0].fall {
+		unseen = max(unseen, 3*event.effect)
+	}
+	return change-max(se*l.doubtScore(len(own.batches[0])), unseen) >= -siteIndifference*math.Abs(held.objective)
 }
 
 // beats reports whether s is better than holder at the present level. It gives

@@ -245,6 +245,22 @@ func TestWholeCopesWithAFlatIndicator(t *testing.T) {
 	}
 }
 
+func TestWholeFollowsAnIndicatorThatChangesSlowly(t *testing.T) {
+	chance := func(x float64) float64 { return math.Exp(-x / 200) }
+	for seed := range uint64(3) {
+		// The chance falls to 0.1 at 461. A check's margin on 16,000 replications takes it to 480.
+		p := wholeIndicator(100_000, 0.1, chance)
+		result := wholeSolve(t, p, Settings{Seed: seed})
+		assert.Equal(t, Feasible, result.Status)
+		assert.InDelta(t, 485, result.X[0], 24)
+
+		p.Constraints = nil
+		p.Objective = Function{Value: func(x, mean []float64) float64 { return x[0] + 2000*mean[0] }}
+		x := wholeSolve(t, p, Settings{Seed: seed}).X
+		assert.InEpsilon(t, 200*math.Log(10)+200, p.Objective.Value(x, []float64{chance(x[0])}), 0.01)
+	}
+}
+
 func TestWholeDoesNotPassAnEventThatWasNeverSeen(t *testing.T) {
 	p := wholeIndicator(20, 1e-7, func(x float64) float64 { return max(1e-6, math.Pow(0.1, x)) })
 	assert.Equal(t, Undecided, wholeSolve(t, p, Settings{Seed: 8, Budget: 20_000}).Status)
