@@ -13,7 +13,7 @@ import (
 // Limits on flags, far above real use.
 const (
 	mostWorkers      = 4096
-	mostReplications = 100_000_000
+	mostReplications = 1_000_000_000
 	mostBudget       = 2_000_000_000
 )
 
