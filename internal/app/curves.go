@@ -30,6 +30,9 @@ func (s *Series) Curves(most int) (curves Measures, others int) {
 	if len(curves)+len(candidates) > most {
 		movement := s.movement()
 		slices.SortStableFunc(candidates, func(a, b Measure) int { return cmp.Compare(movement[b.Text], movement[a.Text]) })
+		if still := slices.IndexFunc(candidates, func(m Measure) bool { return movement[m.Text] == 0 }); still > 0 {
+			candidates = candidates[:still]
+		}
 	}
 	curves = append(curves, candidates...)
 	curves = curves[:min(len(curves), most)]
