@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/queueopt/queueopt/internal/display"
 	"github.com/queueopt/queueopt/internal/engine"
 )
 
@@ -37,10 +36,10 @@ func (a *analysis) warnOfIdleSettings() {
 		}
 	}
 	if len(unreached) > 0 {
-		a.warn("No customer can reach station %s, so it has no effect.", display.Join(unreached, mostNamed))
+		a.warn("No customer can reach station %s, so it has no effect.", someOf(unreached))
 	}
 	if len(absent) > 0 {
-		a.warn("No arrivals are of class %s, so it has no effect.", display.Join(absent, mostNamed))
+		a.warn("No arrivals are of class %s, so it has no effect.", someOf(absent))
 	}
 	ranked := slices.ContainsFunc(m.Classes[1:], func(c engine.Class) bool {
 		return c.Rank != m.Classes[1].Rank || arrives[0] && c.Rank != m.Classes[0].Rank

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/queueopt/queueopt/internal/display"
 	"github.com/queueopt/queueopt/internal/engine"
 )
 
@@ -42,7 +41,7 @@ func (e *Experiment) Warnings(mean []float64) []string {
 	s, warnings := e.signs, slices.Clone(e.notes)
 	if share := mean[s.doorsClosed]; share > 0 {
 		warnings = append(warnings, fmt.Sprintf("In %s%% of the replications, counted customers were still there as long again after the run had ended, "+
-			"so the doors closed. Later arrivals could have overtaken them, and their waits may be understated.", display.Digits(100*share, 2)))
+			"so the doors closed. Later arrivals could have overtaken them, and their waits may be understated.", figure(100*share, 2)))
 	}
 	if mean[s.ranOut] > 0 {
 		warnings = append(warnings, "The arrivals ended before the run had all its customers, so fewer were counted.")

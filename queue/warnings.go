@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
-	"github.com/queueopt/queueopt/internal/display"
 	"github.com/queueopt/queueopt/internal/engine"
 )
 
@@ -14,6 +15,19 @@ const mostNamed = 5
 
 func (a *analysis) warn(format string, arguments ...any) {
 	a.Warnings = append(a.Warnings, fmt.Sprintf(format, arguments...))
+}
+
+// figure writes a number to so many significant digits, with no exponent.
+func figure(x float64, digits int) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
+
+func someOf(names []string) string {
+	if len(names) > mostNamed {
+		return fmt.Sprintf("%s or %d more", strings.Join(names[:mostNamed], ", "), len(names)-mostNamed)
+	}
+	return strings.Join(names, " or ")
 }
 
 // warnOfOverload marks the unstable stations, and reports whether there are any.
@@ -48,7 +62,7 @@ func (a *analysis) warnOfOverload() bool {
 		if math.IsInf(l.Load, 0) {
 			a.warn("Station %q is unstable: it has no server on duty during the run, so its waits grow with the length of the run.", s.Name)
 		} else {
-			a.warn("Station %q is unstable: its load is %s, so its queue and its waits grow with the length of the run.", s.Name, display.Number(display.Round(a.Stations[i].Load, 3)))
+			a.warn("Station %q is unstable: its load is %s, so its queue and its waits grow with the length of the run.", s.Name, figure(a.Stations[i].Load, 3))
 		}
 	}
 	if unstable > mostNamed {
@@ -188,5 +202,5 @@ func (a *analysis) warnOfStartUp() {
 	}
 	a.startUpWarnings++
 	a.warn("The run is too short for its start-up: it begins empty, and station %q takes a while to fill, so waits are lower than in the long run. "+
-		"For long-run figures, use a warm-up of about %s%s, or \"auto\".", m.Stations[slowest].Name, display.Number(display.Round(needed, 2)), unit)
+		"For long-run figures, use a warm-up of about %s%s, or \"auto\".", m.Stations[slowest].Name, figure(needed, 2), unit)
 }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/queueopt/queueopt/internal/charset"
 	"github.com/queueopt/queueopt/internal/expr"
 	"github.com/queueopt/queueopt/internal/jsonc"
 	"github.com/queueopt/queueopt/internal/text"
@@ -88,7 +89,7 @@ func parse(source Source, readsFiles bool) (*Scenario, error) {
 	if len(source.Data) > maxFileBytes {
 		return nil, Mistakes{{File: source.File, Problem: errTooLarge.Error()}}
 	}
-	root, err := jsonc.Parse(string(text.Decode(source.Data)))
+	root, err := jsonc.Parse(string(charset.Decode(source.Data)))
 	switch {
 	case err != nil:
 		return nil, Mistakes{{source.File, err.Line, err.Path, err.Problem}}

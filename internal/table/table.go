@@ -21,6 +21,7 @@ import (
 	"strings"
 
 	"github.com/queueopt/queueopt/internal/cell"
+	"github.com/queueopt/queueopt/internal/charset"
 	"github.com/queueopt/queueopt/internal/text"
 	"github.com/queueopt/queueopt/internal/xlsx"
 )
@@ -115,7 +116,7 @@ func parse(source io.Reader, size int, options Options) (*Table, error) {
 	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
 		err = errors.New("this is an old .xls workbook, or one with a password; save it as .xlsx or CSV")
 	default:
-		t.grid, t.delimiter, err = readDelimited(text.NewReader(r), size, options.Known)
+		t.grid, t.delimiter, err = readDelimited(charset.NewReader(r), size, options.Known)
 	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, fmt.Errorf("the file is cut short: %w", err)

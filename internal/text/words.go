@@ -1,3 +1,5 @@
+// Package text helps to answer people: it finds the word that was probably meant,
+// and makes their words safe to print.
 package text
 
 import (

@@ -1,7 +1,5 @@
-// Package text reads text as people save it, and helps to answer them: it
-// decodes the usual encodings, finds the word that was probably meant, and
-// makes their words safe to print.
-package text
+// Package charset reads text in the encodings that people save it in.
+package charset
 
 import (
 	"bufio"
