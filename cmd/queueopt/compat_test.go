@@ -21,6 +21,7 @@ func TestJSONKeepsItsShape(t *testing.T) {
 		"check":           {"check"},
 		"simulate":        {"simulate", "--replications", "8", "--metric", "wait_quantile(0.9)"},
 		"tune":            {"tune"},
+		"compare":         {"compare", "--methods", "mgs:iterations=5:q=2:radius=1", "--runs", "2"},
 		"sweep-variable":  {"sweep", "--vary", "clerks=2:3:2", "--replications", "8"},
 		"sweep-parameter": {"sweep", "--vary", "patience=0.5:1:2"},
 	} {

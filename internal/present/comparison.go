@@ -22,7 +22,7 @@ func Comparison(c *app.Comparison) string {
 		p.also("Violation is the median of the worst limit's excess, negative where there is slack.")
 	}
 	if table := progressTable(c); table.Len() > 0 {
-		p.say("Median objective after so many simulations%s:", when(len(c.Limits) > 0, " (* where the median run misses a limit)"))
+		p.say("Median objective after so many simulations%s:", when(len(c.Limits) > 0, " (* where half the runs or more miss a limit)"))
 		p.table(table)
 	}
 	if table := optimalityTable(c); table.Len() > 0 {
