@@ -12,7 +12,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"queueopt": main})
+	testscript.Main(m, map[string]func(){"queueopt": main, "model": model})
 }
 
 func TestScripts(t *testing.T) {
