@@ -18,6 +18,8 @@ type source struct {
 	table   *table.Table
 	columns [Roles]int // -1: none
 	given   [Roles]bool
+	// servicesOnly is set if its rows are not to count as arrivals.
+	servicesOnly bool
 }
 
 func (s *source) has(r Role) bool    { return s.columns[r] >= 0 }
@@ -26,6 +28,11 @@ func (s *source) name(r Role) string { return s.table.Columns[s.columns[r]] }
 // endsServices reports whether some column says when services ended.
 func (s *source) endsServices() bool {
 	return s.has(End) || s.has(Leave) && !strings.HasPrefix(stem(s.name(Leave)), "abandon")
+}
+
+// timesServices reports whether the log says how long services took.
+func (s *source) timesServices() bool {
+	return s.has(Service) || s.endsServices() && (s.has(Start) || s.has(Wait))
 }
 
 // assignGiven gives each column that a flag names its role, in the logs that have it.

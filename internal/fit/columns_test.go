@@ -154,6 +154,16 @@ func TestPartialLogs(t *testing.T) {
 	assert.Equal(t, 4, got.network.Stations[0].Servers, "a load of 2.4 and its square root")
 }
 
+func TestTimedServicesAreNotMoreArrivals(t *testing.T) {
+	calls := desk3(3, 400)
+	got := fitLogs(t, Options{},
+		csv("started,finished", calls[:100], func(c call) string { return fmt.Sprint(c.start, ",", c.end) }),
+		csv("arrived", calls, func(c call) string { return fmt.Sprint(c.arrive) }))
+	assert.Equal(t, len(calls), got.Arrivals.Count)
+	assert.Equal(t, 100, got.Stations[0].Service.Count)
+	assert.Contains(t, got.said(), "log1.csv: only its service times were used")
+}
+
 func TestLogsOfSeveralDaysAreJoined(t *testing.T) {
 	r := random(4)
 	monday, tuesday := poisson(r, 9*hour, 17*hour, 0.02, nil), poisson(r, day+9*hour, day+17*hour, 0.02, nil)

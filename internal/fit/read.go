@@ -35,7 +35,15 @@ func (f *fitting) read(ctx context.Context, paths []string) error {
 	if err := assignGiven(sources, f.Columns); err != nil {
 		return err
 	}
+	for _, s := range sources {
+		if err := s.findColumns(); err != nil {
+			return fmt.Errorf("%s: %w", s.path, err)
+		}
+	}
+	// Beside a log of arrivals alone, a log of services is of those same customers.
+	arrivalsApart := slices.ContainsFunc(sources, func(s *source) bool { return s.has(Arrival) && !s.timesServices() })
 	for i, s := range sources {
+		s.servicesOnly = arrivalsApart && s.timesServices()
 		if err := f.readSource(ctx, s, len(sources) > 1); err != nil {
 			return fmt.Errorf("%s: %w", s.path, err)
 		}
@@ -45,9 +53,6 @@ func (f *fitting) read(ctx context.Context, paths []string) error {
 }
 
 func (f *fitting) readSource(ctx context.Context, s *source, several bool) error {
-	if err := s.findColumns(); err != nil {
-		return err
-	}
 	warn := func(format string, args ...any) {
 		if several {
 			format, args = "%s: "+format, append([]any{filepath.Base(s.path)}, args...)
@@ -116,6 +121,9 @@ func (s *source) dropUnwieldy(r Role, most int, warn func(string, ...any)) {
 // added to the log's moments.
 func (r *rowReader) join() (shift float64, err error) {
 	record, first, of := r.record, r.times.first, &r.times.of
+	if r.servicesOnly {
+		first = table.Times{}
+	}
 	// The finest column shows the clock's rounding: a coarser one may be of appointments.
 	grain := day
 	for role := range Leave + 1 {
@@ -195,7 +203,9 @@ func (r *rowReader) caution(warn func(string, ...any)) {
 	if r.disagreeing > r.table.Len()/100 {
 		warn("in %s %q is not the time from start to end, which was used instead; --service makes it count", display.Plural(r.disagreeing, "row"), r.name(Service))
 	}
-	if !r.has(Arrival) && r.has(Start) && !r.has(Wait) {
+	if r.servicesOnly && r.times.first.Seconds != nil {
+		warn("only its service times were used, since another log has the arrivals")
+	} else if !r.has(Arrival) && r.has(Start) && !r.has(Wait) {
 		warn("no column says when customers came, so %q stands in; if they ever queued, they came earlier and less evenly than that (--arrival names the column)", r.name(Start))
 	}
 	if first := r.times.first; first.Kind == table.Clock && !r.has(Replication) && restarts(first.Seconds) > 0 {

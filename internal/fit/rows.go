@@ -70,8 +70,8 @@ func (r *rowReader) read(row int) error {
 	case p.kind != none:
 	case r.has(Station) && r.cell(row, Station) == "":
 		p = problem{Station, empty}
-	case !known(v.arrive) && v.outcome != served:
-		p = problem{Outcome, unserved}
+	case (r.servicesOnly || !known(v.arrive)) && (v.outcome != served || !known(v.service)):
+		p = problem{Service, unserved}
 	}
 	if p.kind != none {
 		r.skips.add(p, r.table.Line(row), func() string { return r.explain(p, row) })
@@ -80,7 +80,7 @@ func (r *rowReader) read(row int) error {
 	if err := r.label(&v, row); err != nil {
 		return err
 	}
-	if known(v.arrive) {
+	if known(v.arrive) && !r.servicesOnly {
 		r.record.visits = append(r.record.visits, v)
 	} else {
 		r.record.services = append(r.record.services, v)
@@ -93,7 +93,7 @@ func (r *rowReader) explain(p problem, row int) string {
 	case negative:
 		return fmt.Sprintf("%q is negative", r.name(p.role))
 	case unserved:
-		return "not served, so it has no service time"
+		return "no service time"
 	case tooEarly:
 		return fmt.Sprintf("the times are out of order: %q is too early", r.name(p.role))
 	}

@@ -85,6 +85,11 @@ func (f *fitting) goal() (cost, promise string) {
 	}
 	literal := func(t float64) string { return strings.ReplaceAll(span(t), " ", "") }
 	limit := literal(max(roughly(typical), 0.001))
+	for _, unit := range []float64{minute, hour, day} {
+		if typical >= 5*unit {
+			limit = literal(unit * roughly(typical/unit))
+		}
+	}
 	promise = "mean_wait <= " + limit
 	// A shift with nobody on duty can keep no promise of its own.
 	if shifted != nil && slices.Min(shifted.staffing.counts) > 0 {
