@@ -59,9 +59,10 @@ type lattice struct {
 	allowance, limit int
 	// Past the count of levelEnd, a design that holds is not polished further at
 	// this level, since the next would undo that. hurried says that it came to that.
-	levelEnd int
-	hurried  bool
-	cutShort bool // the search stopped at a limit before it had looked widely
+	levelEnd  int
+	hurried   bool
+	cutShort  bool // the search stopped at a limit before it had looked widely
+	steppedUp bool // the answer is a guess on the safe side
 
 	weights []float64 // put the constraints' excesses on one scale
 	// A design must keep inside each limit by what a check on checkSize
@@ -109,7 +110,7 @@ func newLattice(r *Run) *lattice {
 	l.allowance = int(max(float64(48*designs+400), min(seconds/cost, 1<<19)))
 	l.checkSize = r.affordable(wholeCheckSeconds, 16*fewestToCheck, 1<<18)
 	if r.settings.Budget > 0 {
-		l.allowance, l.checkSize = int(searchPart*float64(r.Remaining())), max(1, r.Remaining()/3)
+		l.allowance, l.checkSize = int(searchPart*float64(r.Remaining())), max(1, r.Remaining()/10*3)
 	}
 	l.limit = r.spent + l.allowance
 	r.Expect(l.allowance / 4)
@@ -179,6 +180,9 @@ func (l *lattice) search(ctx context.Context) error {
 		return nil
 	}
 	l.limit, l.levelEnd, l.caution = end, end, 1
+	if len(l.problem.Constraints) <= latticeFew {
+		l.caution = 1.5
+	}
 	return l.repair(ctx)
 }
 
@@ -229,6 +233,9 @@ func (l *lattice) explore(ctx context.Context) error {
 		}
 		// A flat response gives a descent nothing to follow.
 		if err := l.challenge(ctx, slices.Concat(l.alongRays(), l.scattered())); err != nil {
+			return err
+		}
+		if err := l.scour(ctx); err != nil {
 			return err
 		}
 		if l.best == before {

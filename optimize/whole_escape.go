@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -66,29 +67,68 @@ func (l *lattice) scaled(i int, x, sign, factor float64) float64 {
 func (l *lattice) scattered() []*site {
 	const diagonal, mostAxes, mostRandom = 8, 12, 40
 	var sites []*site
-	add := func(share func() float64) {
+	for k := range diagonal {
 		x := slices.Clone(l.best.x)
 		for _, i := range l.free {
-			x[i] = wholeAlong(l.problem.Variables[i], share())
+			x[i] = wholeAlong(l.problem.Variables[i], (float64(k)+0.5)/diagonal)
 		}
 		sites = append(sites, l.siteAt(x))
-	}
-	for k := range diagonal {
-		add(func() float64 { return (float64(k) + 0.5) / diagonal })
 	}
 	if len(l.free) > 1 && len(l.free) <= mostAxes {
 		for _, i := range l.free {
 			sites = append(sites, l.beside(l.best, i, math.Inf(-1)), l.beside(l.best, i, math.Inf(1)))
 		}
 	}
-	random, count := l.Rand("scatter"), min(4*len(l.free), mostRandom)
-	if l.best.failed {
-		count = 4 * mostRandom
+	return l.cheapestFirst(append(sites, l.atRandom(l.Rand("scatter"), min(4*len(l.free), mostRandom))...))
+}
+
+// atRandom returns designs drawn by turns evenly, and evenly among orders of magnitude.
+func (l *lattice) atRandom(random *rand.Rand, count int) []*site {
+	sites := make([]*site, count)
+	for k := range sites {
+		x := slices.Clone(l.best.x)
+		for _, i := range l.free {
+			v, share := l.problem.Variables[i], random.Float64()
+			if x[i] = v.Min + share*(v.Max-v.Min); k%2 == 1 {
+				x[i] = wholeAlong(v, share)
+			}
+		}
+		sites[k] = l.siteAt(x)
 	}
-	for range count {
-		add(random.Float64)
+	return sites
+}
+
+// scour tries designs at random for as long as none has run, or the simulation
+// has given the same figures at all that have, since the answer so far is then a guess.
+func (l *lattice) scour(ctx context.Context) error {
+	const batch, batches = 16, 24
+	random, end := l.Rand("scour"), l.spent+(l.limit-l.spent)/2
+	for round := 0; round < batches && l.spent+batch*l.first <= end && l.featureless(); round++ {
+		sites := l.atRandom(random, batch)
+		if err := l.read(ctx, l.first, sites...); err != nil {
+			return err
+		}
+		if !l.featureless() {
+			return l.challenge(ctx, l.cheapestFirst(sites))
+		}
 	}
-	return l.cheapestFirst(sites)
+	return nil
+}
+
+func (l *lattice) featureless() bool {
+	held := l.best.upTo(l.first)
+	return !slices.ContainsFunc(l.all, func(s *site) bool {
+		r := s.upTo(l.first)
+		if r == nil || r.failed {
+			return false
+		}
+		for k, value := range r.plain {
+			if f, _, _ := l.function(k); held.failed || !f.Exact && value != held.plain[k] {
+				return true
+			}
+		}
+		return false
+	})
 }
 
 // wholeAlong returns the value a share of the way along v's range, on a scale

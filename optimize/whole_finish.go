@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 )
@@ -22,6 +23,7 @@ const (
 func (l *lattice) finish(ctx context.Context) error {
 	var answer checked
 	expected := false // the search found some design that seemed to hold
+	inDoubt := l.best.latest() != nil && len(l.closeCalls()) > 0
 	for attempt := 1; ; attempt++ {
 		holds := l.best.latest() != nil && l.holds(l.best)
 		expected = expected || holds
@@ -32,24 +34,18 @@ func (l *lattice) finish(ctx context.Context) error {
 		if answer.status == Feasible || !holds || attempt == wholeChecks {
 			break
 		}
-		failed := l.best
-		l.widen(answer.design, answer.estimates)
-		l.limit = l.spent + min(l.allowance/4, l.Remaining()/3)
-		l.levelEnd = l.limit
-		if err := l.repair(ctx); err != nil {
+		if again, err := l.replace(ctx, answer, attempt); err != nil {
 			return err
-		}
-		if l.best == failed || !l.holds(l.best) || l.Remaining() < 2*fewestToCheck {
-			l.adopt(failed)
+		} else if !again {
 			break
 		}
 	}
 	result := &Result{Status: answer.status, Design: answer.design}
 	switch {
-	case result.Status == Infeasible && (l.cutShort || expected):
+	case result.Status == Infeasible && (l.cutShort || expected || inDoubt):
 		result.Status = Undecided
 		l.warn(wholeMissWarning)
-	case result.Status == Feasible && l.cutShort:
+	case result.Status == Feasible && (l.cutShort || l.steppedUp):
 		l.warn("The simulations ran out before the search had ended, so a better design may exist. Allow a larger budget.")
 	}
 	if err := l.explain(ctx, result); err != nil {
@@ -60,11 +56,71 @@ func (l *lattice) finish(ctx context.Context) error {
 	return nil
 }
 
+// replace moves from a design that failed its check to a safer one, and reports
+// whether it found one that there is still the budget to check.
+func (l *lattice) replace(ctx context.Context, answer checked, attempt int) (bool, error) {
+	failed, added := l.best, slices.Clone(l.added)
+	l.limit = l.spent + min(l.allowance/4, l.Remaining()/4)
+	l.levelEnd, l.level = l.limit, wholePower((l.limit-l.spent)/3, l.first, l.level)
+	if l.settings.Budget > 0 {
+		l.checkSize = max(1, min(l.checkSize, l.Remaining()/2))
+	}
+	l.widen(answer.design, answer.estimates)
+	if err := l.repair(ctx); err != nil {
+		return false, err
+	}
+	if l.best == failed || !l.holds(l.best) {
+		// The search's replications may be too few to show any event at all. If the
+		// check's did, a step to the dear side is likely to help even so.
+		l.adopt(failed)
+		l.added, l.caution, l.limit = added, 0, l.spent+l.Remaining()/4
+		if !slices.ContainsFunc(answer.estimates[1:], func(e estimate) bool { return e.se > 0 && e.value+2*l.checkMargin(e) > 0 }) {
+			return false, nil
+		}
+		if err := l.stepUp(ctx, attempt); err != nil && !errors.Is(err, ErrBudget) {
+			return false, err
+		}
+	}
+	if l.Remaining() < 2*fewestToCheck {
+		l.adopt(failed)
+	}
+	return l.best != failed, nil
+}
+
+// stepUp adopts the nth cheapest design along the rays that is dearer than the
+// best and seems to hold.
+func (l *lattice) stepUp(ctx context.Context, nth int) error {
+	if !l.problem.Objective.Exact {
+		return nil
+	}
+	cost := l.value(0, l.best.x, nil)
+	for _, s := range l.alongRays() {
+		if l.value(0, s.x, nil) <= cost || l.leastMiss(s) > 0 {
+			continue
+		}
+		if err := l.read(ctx, l.level, s); err != nil {
+			return err
+		}
+		if !l.holds(s) {
+			continue
+		}
+		l.adopt(s)
+		if l.steppedUp = true; nth == 1 {
+			break
+		}
+		nth--
+	}
+	return nil
+}
+
 // plan returns the check for the best design, sized by what the search saw there.
 func (l *lattice) plan(mayRepeat bool) checkPlan {
 	p := checkPlan{share: 1, most: l.checkSize, least: l.figureSize(1)}
 	if l.settings.Budget > 0 {
-		p.most = l.Remaining() - min(l.Remaining()/8, len(l.whole)*wholeFigureSize)
+		p.most = l.Remaining() - min(l.Remaining()/16, len(l.whole)*wholeFigureSize)
+		if mayRepeat {
+			p.most = min(p.most, max(l.checkSize, p.most/2))
+		}
 		p.least = min(p.least, p.most/8)
 	}
 	if mayRepeat {
@@ -111,7 +167,7 @@ func (l *lattice) widen(checked Design, estimates []estimate) {
 	standing := l.standing(l.best.upTo(l.level))
 	// A check that ends early leaves open some constraints that were not at fault.
 	needed := func(k int) float64 {
-		return estimates[k].value + estimates[k].sd()*l.checkScore/math.Sqrt(float64(l.checkSize))
+		return estimates[k].value + l.checkMargin(estimates[k])
 	}
 	culprits := false
 	for j, v := range checked.Constraints {

@@ -27,7 +27,13 @@ func (l *lattice) excess(k int, value float64, e estimate) float64 {
 	if e.n == 0 {
 		return value + l.added[k] - rounding*math.Abs(l.problem.Constraints[k-1].Limit)
 	}
-	return value + l.added[k] + e.sd()*(l.checkScore/math.Sqrt(float64(l.checkSize))+l.caution/math.Sqrt(float64(l.level)))
+	return value + l.added[k] + l.checkMargin(e) + l.caution*e.sd()/math.Sqrt(float64(l.level))
+}
+
+// checkMargin returns how far inside its limit a check needs a constraint with that estimate.
+func (l *lattice) checkMargin(e estimate) float64 {
+	shrink := math.Sqrt(float64(e.n) / float64(l.checkSize))
+	return e.se * shrink * (l.checkScore + max(0, e.skew)*shrink*l.checkScore*l.checkScore/3)
 }
 
 func (l *lattice) weightOfKind(k int) float64 {

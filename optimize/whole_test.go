@@ -261,6 +261,15 @@ func TestWholeFollowsAnIndicatorThatChangesSlowly(t *testing.T) {
 	}
 }
 
+func TestWholeLooksFurtherWhileAllItSawIsFlat(t *testing.T) {
+	p := wholeIndicator(100, 0, nil)
+	p.Variables, p.Constraints, p.Objective, p.Maximize = wholeVariables(2, 100), nil, Mean(0), true
+	p.Evaluator = wholeNoisy(0.1, func(x []float64) []float64 { return []float64{max(0, 12-math.Hypot(x[0]-80, x[1]-25))} })
+	for seed := range uint64(5) {
+		assert.Equal(t, []float64{80, 25}, wholeSolve(t, p, Settings{Seed: seed}).X)
+	}
+}
+
 func TestWholeDoesNotPassAnEventThatWasNeverSeen(t *testing.T) {
 	p := wholeIndicator(20, 1e-7, func(x float64) float64 { return max(1e-6, math.Pow(0.1, x)) })
 	assert.Equal(t, Undecided, wholeSolve(t, p, Settings{Seed: 8, Budget: 20_000}).Status)
