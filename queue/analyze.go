@@ -57,6 +57,7 @@ func analyze(m *engine.Model) *analysis {
 	a.Stations = a.loads(slices.Repeat([]float64{1}, len(m.Stations)))
 	a.chart()
 	a.warnOfIdleSettings()
+	a.warnOfHeavyTails()
 	if !a.warnOfOverload() {
 		a.warnOfStartUp()
 	}

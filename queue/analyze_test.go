@@ -62,6 +62,7 @@ func TestWarnings(t *testing.T) {
 		{"slow start", "too short for its start-up", []float64{1.03}, func([]queue.Station) {}},
 		{"idle patience", "patience has no effect", []float64{2}, func(s []queue.Station) { s[0].Servers, s[0].Patience = queue.Infinite, unit }},
 		{"chance is no backlog", "", []float64{1.5}, func(s []queue.Station) { s[0].Capacity, s[0].Service = 500, rng.LogNormal{Mean: 0.6, CV: 3} }},
+		{"heavy tail", "infinite variance", []float64{2}, func(s []queue.Station) { s[0].Service = rng.Pareto{Mean: 0.1, Shape: 1.5} }},
 		{"unreached", `No customer can reach station "s1"`, []float64{2, 2}, func(s []queue.Station) { s[0].Next = queue.Route{} }},
 	} {
 		n := line(c.rates...)

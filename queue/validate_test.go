@@ -86,3 +86,16 @@ func TestFaultsInTheCallersCodeAreErrors(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 }
+
+func TestARunThatWouldTakeYearsIsStopped(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes ten million events")
+	}
+	spin := queue.Network{
+		Arrivals: []queue.Arrivals{{To: queue.To("s"), Initial: 1}},
+		Stations: []queue.Station{{Name: "s", Service: rng.Deterministic{Value: 1e-9}, Next: queue.To("s")}},
+	}
+	_, err := queue.Simulate(t.Context(), spin, queue.Settings{Run: queue.Run{Duration: 1e6}, Replications: 1})
+	assert.ErrorIs(t, err, queue.ErrCannotFinish)
+	assert.ErrorContains(t, err, "about 1e+15 more events")
+}

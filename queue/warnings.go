@@ -157,6 +157,22 @@ func (a *analysis) variability(at int) float64 {
 	return gaps + services + squaredCV(a.model.Stations[at].Repair)
 }
 
+// warnOfHeavyTails warns of the first service time with an infinite variance.
+func (a *analysis) warnOfHeavyTails() {
+	for _, s := range a.model.Stations {
+		for _, l := range s.Service {
+			if l.Of == nil {
+				continue
+			}
+			if _, variance := l.Of.Moments(); math.IsInf(variance, 0) {
+				a.warn("The service time at station %q has an infinite variance, so mean times rest on rare, very long services and their intervals may be too narrow. "+
+					"Shares and quantiles are safer to promise.", s.Name)
+				return
+			}
+		}
+	}
+}
+
 // noticeableBias is the share by which a start-up must lower the waits to earn a warning.
 const noticeableBias = 0.03
 

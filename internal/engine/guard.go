@@ -13,6 +13,8 @@ const (
 	eventsPerInspection = 1024
 	// idleEvents is how many events may pass, in a small model, with no sign of an end.
 	idleEvents = 5_000_000
+	// mostEvents is hours of work for one replication.
+	mostEvents = 1e11
 )
 
 // A guard watches for a replication that would never end. It counts events, not
@@ -24,6 +26,9 @@ type guard struct {
 	lastTime            float64
 	lastSerial          uint32
 	lastPending         int
+	// quietAt and quietSince are the events and the time when someone last came or left.
+	quietAt                 int
+	quietSince, lastLeaving float64
 }
 
 func (s *simulation) inspect(ctx context.Context) {
@@ -40,19 +45,41 @@ func (s *simulation) inspect(ctx context.Context) {
 	if s.pending < s.lastPending && s.movedAt == s.events || s.next <= closing && s.model.Run != (Run{}) || !s.shut && s.serial != s.lastSerial {
 		s.progressAt = s.events
 	}
-	s.lastTime, s.lastSerial, s.lastPending = s.now, s.serial, s.pending
+	if s.serial != s.lastSerial || s.lastExit != s.lastLeaving {
+		s.quietAt, s.quietSince = s.events, s.now
+	}
+	s.lastTime, s.lastSerial, s.lastPending, s.lastLeaving = s.now, s.serial, s.pending, s.lastExit
 	allowed := idleEvents + 4*s.people.alive*len(s.sites)
 	switch {
 	case s.serial > 2*MostArrivals:
 		s.stuck(fmt.Sprintf("more than %d customers have come", uint32(2*MostArrivals)))
 	case s.events-s.movedAt > allowed:
 		s.stuck("the clock no longer moves, as customers retry or go round in no time" + s.whereStuck())
+	case s.events-s.quietAt > 2*allowed && s.eventsAhead() > mostEvents:
+		s.stuck(fmt.Sprintf("the clock moves so slowly that the run would take about %.1g more events", s.eventsAhead()))
 	case s.events-s.progressAt > allowed+10*s.progressAt:
 		s.stuck(fmt.Sprintf("no counted customer has left in %d events%s", s.events-s.progressAt, s.whereStuck()))
 	}
 	if s.events%(16*eventsPerInspection) == 0 {
 		s.dropImpatient(false)
 	}
+}
+
+// eventsAhead projects the pace since someone last came or left to the end of the
+// window or, if that is not known, to the next arrival.
+func (s *simulation) eventsAhead() float64 {
+	until := s.to
+	if until == never() {
+		for i := range s.sources {
+			if !s.sources[i].ended {
+				until = min(until, s.sources[i].clock)
+			}
+		}
+	}
+	if until == never() {
+		return 0
+	}
+	return float64(s.events-s.quietAt) * (until - s.now) / (s.now - s.quietSince)
 }
 
 // whereStuck says where a counted customer is, and why it may be there for good.
