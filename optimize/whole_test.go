@@ -380,6 +380,13 @@ func TestWholeChoosesHowManyAndHowFast(t *testing.T) {
 	}
 }
 
+func TestWholeRefusesTooManyVariables(t *testing.T) {
+	p := wholeIndicator(2, 1, nil)
+	p.Variables = wholeVariables(wholeMostVariables+1, 2)
+	_, err := Minimize(t.Context(), p, Settings{}, nil)
+	assert.ErrorContains(t, err, "at most 1000 whole-number variables")
+}
+
 func TestWholeStopsWithTheBestSoFar(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

@@ -1,0 +1,210 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+)
+
+// search leaves the best design in l.best. Running out of simulations is not an error.
+func (l *lattice) search(ctx context.Context) error {
+	end := l.limit
+	l.limit -= l.allowance / 8 // so that a close call left open can be settled on the safe side
+	l.enter(l.level)
+	err := l.explore(ctx)
+	l.cutShort = err != nil
+	for err == nil {
+		l.phase = Settling
+		if l.problem.Deterministic || l.level >= wholeLeastLevel && l.decided() {
+			return nil
+		}
+		next := l.level * wholeLevelGrowth
+		if !l.affordsLevel(next) {
+			next /= 2
+		}
+		if !l.affordsLevel(next) || l.mixed && l.level >= wholeMixedLevel {
+			break
+		}
+		l.enter(next)
+		l.Expect(l.designsAtLevel() * next)
+		err = l.refine(ctx)
+	}
+	if err != nil && !errors.Is(err, ErrBudget) {
+		return err
+	}
+	if l.mixed {
+		return nil
+	}
+	l.limit, l.levelEnd, l.caution = end, end, 1
+	if len(l.problem.Constraints) <= latticeFew {
+		l.caution = 1.5
+	}
+	return l.repair(ctx)
+}
+
+func (l *lattice) enter(level int) {
+	l.level, l.levelEnd, l.hurried = level, l.spent+(l.limit-l.spent)/3, false
+	if l.mixed || l.problem.Deterministic || l.spent+(l.limit-l.spent)/2+l.designsAtLevel()*2*level > l.limit {
+		l.levelEnd = l.limit // no other level is likely
+	}
+}
+
+// designsAtLevel is roughly how many designs get all of a level's replications.
+func (l *lattice) designsAtLevel() int {
+	if l.mixed {
+		return 12 * len(l.free)
+	}
+	return min(2+len(l.free), 6)
+}
+
+func (l *lattice) affordsLevel(n int) bool { return l.spent+l.designsAtLevel()*n <= l.limit }
+
+// explore is the first level's search, which may have far to go.
+func (l *lattice) explore(ctx context.Context) error {
+	if err := l.read(ctx, l.level, l.best); err != nil {
+		return err
+	}
+	start := l.best
+	if err := l.challenge(ctx, l.alongRays()); err != nil {
+		return err
+	}
+	// Among many variables a start that misses is mostly right, and a ray that
+	// mends its worst part overdoes the rest.
+	if len(l.free) > latticeFew && l.best != start && !l.holds(start) && !start.failed {
+		mended, err := l.descend(ctx, start, l.free, coarseStride/2)
+		if failure := l.challenge(ctx, []*site{mended}); err != nil || failure != nil {
+			return cmp.Or(failure, err)
+		}
+		if l.best == mended && l.holds(mended) && l.problem.Objective.Exact {
+			return l.force(ctx)
+		}
+	}
+	for range 3 {
+		if err := l.descendBest(ctx, coarseStride); err != nil {
+			return err
+		}
+		before := l.best
+		if l.holds(before) && l.problem.Objective.Exact {
+			break
+		}
+		// A flat response gives a descent nothing to follow.
+		if err := l.challenge(ctx, slices.Concat(l.alongRays(), l.scattered())); err != nil {
+			return err
+		}
+		if err := l.scour(ctx); err != nil {
+			return err
+		}
+		if l.best == before {
+			break
+		}
+	}
+	return l.force(ctx)
+}
+
+// refine is the search at each later level.
+func (l *lattice) refine(ctx context.Context) error {
+	if err := l.read(ctx, l.level, l.best); err != nil {
+		return err
+	}
+	// An output that moves in steps, as an indicator does, may not move at all
+	// within a short stride.
+	stride := mendingStride
+	if !l.mixed && (len(l.free) <= latticeFew || !l.problem.Objective.Exact) {
+		stride = coarseStride
+	}
+	if err := l.descendBest(ctx, stride); err != nil {
+		return err
+	}
+	if !l.mixed {
+		before := l.best
+		if err := l.challenge(ctx, l.closeCalls()); err != nil {
+			return err
+		}
+		if !l.holds(l.best) {
+			if err := l.challenge(ctx, l.alongRays()); err != nil {
+				return err
+			}
+		}
+		if l.best != before {
+			if err := l.descendBest(ctx, 0); err != nil {
+				return err
+			}
+		}
+	}
+	return l.force(ctx)
+}
+
+// repair moves to a design that keeps the margins, if the best no longer does.
+func (l *lattice) repair(ctx context.Context) error {
+	latest := l.best.latest()
+	if latest == nil {
+		return nil
+	}
+	l.level = min(l.level, latest.n)
+	if l.holds(l.best) {
+		return nil
+	}
+	// A part is held back for the rays, which mend surely but dearly.
+	end := l.limit
+	l.limit = max(l.spent+(end-l.spent)/2, end-2*l.level)
+	err := l.descendBest(ctx, 0)
+	if err != nil && !errors.Is(err, ErrBudget) {
+		return err
+	}
+	if l.limit = end; !l.holds(l.best) {
+		l.caution = 0
+	}
+	if !l.holds(l.best) {
+		err = l.challenge(ctx, l.alongRays())
+	}
+	if !l.holds(l.best) {
+		// Fall back on any design seen so far, also one that had fewer replications.
+		var safest *site
+		for _, s := range l.all {
+			if s.latest() != nil && (safest == nil || s.latest().plain[0] < safest.latest().plain[0]) && l.surelyHolds(s) {
+				safest = s
+			}
+		}
+		l.adopt(cmp.Or(safest, l.best))
+		l.level = min(l.level, l.best.latest().n)
+	}
+	if errors.Is(err, ErrBudget) {
+		return nil
+	}
+	return err
+}
+
+// decided reports whether more replications are unlikely to change the answer.
+func (l *lattice) decided() bool {
+	return !l.mixed && !l.hurried && (l.surelyHolds(l.best) || l.leastMiss(l.best) > 0) && !slices.ContainsFunc(l.closeCalls(), l.worthALevel)
+}
+
+// worthALevel reports whether a close call could save enough to pay for another level.
+func (l *lattice) worthALevel(s *site) bool {
+	held := l.scoreOf(l.best)
+	if held.miss > 0 || !l.problem.Objective.Exact {
+		return true
+	}
+	saving := (held.objective - s.latest().plain[0]) / math.Abs(held.objective)
+	return float64(l.level) < max(wholeStake*saving*float64(l.allowance), 256)
+}
+
+// closeCalls returns the designs that lost at about this level, but not plainly.
+func (l *lattice) closeCalls() []*site {
+	var calls []*site
+	for _, s := range l.all {
+		if s != l.best && s.latest() != nil && s.raced*wholeLevelGrowth >= l.level && !l.plainlyLoses(s, l.best, inTheLimit) {
+			calls = append(calls, s)
+		}
+	}
+	// Where limits cannot be met, which design comes closest is not worth many replications.
+	if l.leastMiss(l.best) > 0 {
+		calls = slices.DeleteFunc(calls, func(s *site) bool { return l.leastMiss(s) > 0 })
+	}
+	slices.SortStableFunc(calls, func(a, b *site) int {
+		return cmp.Compare(l.score(a.latest()).miss, l.score(b.latest()).miss)
+	})
+	return calls[:min(len(calls), int(4+math.Sqrt(float64(len(l.free)))))]
+}
