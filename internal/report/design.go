@@ -1,0 +1,101 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/report/chart"
+)
+
+const (
+	mostVariables = 60  // rows in their table
+	mostListed    = 168 // entries of a vector that are written out
+	mostTips      = 120 // points of a series that have one
+)
+
+// design adds the table of a tuning's variables, beside today's if they are given.
+func (b *builder) design(title string, t *app.Tuning, today app.Design) {
+	s := b.section("design", "The design")
+	rows := table{Head: []string{"Setting", title, "Today", "Change", "Allowed"}}
+	var vectors []titled
+	for i, v := range t.Variables[:min(len(t.Variables), mostVariables)] {
+		row := []cell{{Text: v.Name}, {Text: bare(v)}, {}, {}, {Text: plain.exact(app.Number(v.Min)) + " to " + plain.exact(app.Number(v.Max))}}
+		var old *app.Variable
+		if today != nil {
+			old = &today[i]
+			step := app.Number(sum(v.Values) - sum(old.Values))
+			if v.Vector && !v.Integer {
+				step /= app.Number(len(v.Values))
+			}
+			row[2].Text, row[3].Text = bare(*old), either(step == 0, "none", signed(plain.digits(step, 3), step))
+		}
+		if v.Vector {
+			row[0].Under = fmt.Sprintf("%s of %s", either(v.Integer, "total", "average"), display.Plural(len(v.Values), "value"))
+			row[4].Under = "each"
+			vectors = append(vectors, vectorChart(title, v, old))
+		}
+		rows.add(row...)
+	}
+	s.table(rows)
+	s.leftOut(len(t.Variables)-len(rows.Rows), "setting")
+	for _, v := range t.Variables[:len(rows.Rows)] {
+		if v.Vector && len(v.Values) <= mostListed {
+			s.say("The values of %s, in order: %s.", v.Name, entries(v))
+		}
+	}
+	if !b.hasShifts() { // the day's own chart shows a rota better
+		b.charts(s, vectors[:min(len(vectors), 4)]...)
+	}
+	for _, side := range []string{"max", "min"} {
+		var names []string
+		for _, bound := range t.AtBounds {
+			if bound.Side == side {
+				names = append(names, bound.Variable)
+			}
+		}
+		if len(names) > 0 {
+			s.note("At the %s of the allowed range: %s. A wider range may give a better design.", either(side == "max", "top", "bottom"), display.Join(names, 8))
+		}
+	}
+}
+
+func entries(v app.Variable) (list string) {
+	for i := range v.Values {
+		list += when(i > 0, either(slices.Max(v.Values) >= 1000, "; ", ", ")) + entry(v, i)
+	}
+	return list
+}
+
+func vectorChart(title string, v app.Variable, today *app.Variable) titled {
+	series := func(name string, v app.Variable, colour chart.Colour, dash int) chart.Series {
+		s := chart.Series{Name: name, Shape: chart.Stairs, Width: 1, Colour: colour, Dash: dash}
+		// Of very many values it draws a sample.
+		for i := 0; i < len(v.Values); i += 1 + len(v.Values)/(mostListed+1) {
+			s.Points = append(s.Points, chart.Point{X: float64(i), Y: v.Values[i], Tip: name + ", " + v.Entry(i) + ": " + entry(v, i)})
+		}
+		if len(s.Points) < len(v.Values) {
+			s.Shape = chart.Line
+		}
+		return s
+	}
+	c := chart.Chart{X: chart.Axis{Label: "Position in the list", Whole: true}, Y: plain.axis(v.Name)}
+	c.Y.Zero, c.Y.Whole = true, v.Integer
+	if today != nil {
+		c.Series = append(c.Series, series("Today", *today, chart.Grey, 2))
+	}
+	c.Series = append(c.Series, series(title, v, chart.Blue, 0))
+	drawn := len(c.Series[0].Points)
+	return titled{"The values of " + v.Name + when(drawn < len(v.Values), fmt.Sprintf(" (a sample of %d)", drawn)), c}
+}
+
+func (b *builder) hasShifts() bool {
+	network, _ := b.Model.Network() // without one there are no shifts
+	for _, s := range network.Stations {
+		if len(s.Shifts.Counts) > 1 {
+			return b.Model.Scenario().Run.Duration > 0
+		}
+	}
+	return false
+}

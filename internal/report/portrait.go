@@ -1,0 +1,173 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/report/chart"
+	"github.com/queueopt/queueopt/queue"
+)
+
+const (
+	mostBars     = 12  // stations in the chart of where the time goes
+	mostStations = 100 // in the table and the diagram
+)
+
+// A view is a network at one design, with what a page knows of it.
+type view struct {
+	// Portrait is nil if there is no network, or if it failed.
+	*app.Portrait
+	failure error
+	kept    promises
+	// own says that the standard metrics are the document's own.
+	own bool
+	// about says which design it is, if the page has several.
+	about string
+	// today is the same at today's design, or nil.
+	today *view
+}
+
+func (b *builder) view(ctx context.Context, m *app.Model, known *app.Simulation, kept promises) *view {
+	v := &view{kept: kept, own: known != nil}
+	if m.HasNetwork() {
+		v.Portrait, v.failure = app.Portray(ctx, m, b.Options, known)
+	}
+	return v
+}
+
+// addToday adds today's design, if it can be simulated. The promises already say if it cannot.
+func (v *view) addToday(ctx context.Context, m *app.Model, design app.Design, kept promises) {
+	if model, err := m.At(design); err == nil && v.Portrait != nil {
+		if today, err := v.Beside(ctx, model); err == nil {
+			v.today = &view{Portrait: today, kept: kept}
+		}
+	}
+}
+
+func (v *view) at(station string, kind queue.Kind) app.Interval {
+	return v.Get(queue.Metric{Kind: kind, Station: station})
+}
+
+func (v *view) overloaded(station string) bool {
+	return slices.ContainsFunc(v.Traffic.Stations, func(l queue.Load) bool { return l.Station == station && l.Unstable })
+}
+
+// bottleneck names the most overloaded station or else the busiest, if there are several.
+func (v *view) bottleneck() string {
+	if v.Portrait == nil || len(v.Network.Stations) < 2 {
+		return ""
+	}
+	name, highest := "", 0.0
+	for _, l := range v.Traffic.Stations {
+		load := float64(v.at(l.Station, queue.Utilization).Estimate)
+		if l.Unstable {
+			load = 1 + l.Load
+		}
+		if load > highest {
+			name, highest = l.Station, load
+		}
+	}
+	return name
+}
+
+func (v *view) aboutBottleneck(name string) string {
+	if v.overloaded(name) {
+		return fmt.Sprintf("The bottleneck is %s, which gets more work than it can do.", name)
+	}
+	return fmt.Sprintf("The bottleneck is %s, whose servers are the busiest: %s of the time.", name, percent.digits(v.at(name, queue.Utilization).Estimate, 2))
+}
+
+// portrait adds the sections about the network.
+func (b *builder) portrait(v *view) {
+	if b.network(v) {
+		b.stations(v)
+		b.distributions(v)
+		b.day(v)
+	}
+}
+
+// network adds the diagram, and reports whether there was a network to draw.
+func (b *builder) network(v *view) bool {
+	if v.Portrait == nil && v.failure == nil {
+		return false
+	}
+	s := b.section("network", "The network"+v.about)
+	if v.failure != nil {
+		s.say("The network is not drawn, because this design could not be simulated: %v", v.failure)
+		return false
+	}
+	if name := v.bottleneck(); name != "" {
+		s.say("%s", v.aboutBottleneck(name))
+	}
+	g := b.graph(v)
+	s.Blocks = append(s.Blocks, &block{Diagram: g.diagram()})
+	s.note("Each box is a station, with the share of the time that its servers are busy. Arrows show about how many customers take each route%s.%s%s",
+		when(b.timeUnit == "", " per unit of time"), when(g.loops, " Dashed arrows lead back to an earlier station."), g.leftOut)
+	return true
+}
+
+// busiest returns the stations where customers spend most time, in the network's order.
+func (v *view) busiest(most int) []queue.Station {
+	total := func(s queue.Station) app.Number {
+		return v.at(s.Name, queue.MeanSojourn).Estimate * v.at(s.Name, queue.Arrived).Estimate
+	}
+	stations := slices.Clone(v.Network.Stations)
+	if len(stations) <= most {
+		return stations
+	}
+	slices.SortStableFunc(stations, func(a, b queue.Station) int { return cmp.Compare(total(b), total(a)) })
+	chosen := map[string]bool{cmp.Or(v.bottleneck(), stations[0].Name): true}
+	for i := 0; len(chosen) < most; i++ {
+		chosen[stations[i].Name] = true
+	}
+	return slices.DeleteFunc(slices.Clone(v.Network.Stations), func(s queue.Station) bool { return !chosen[s.Name] })
+}
+
+func (b *builder) stations(v *view) {
+	time, s := b.gauge(app.Time, 0), b.section("stations", "Where the time goes"+v.about)
+	c := chart.Chart{X: time.axis("Average time per visit")}
+	waits := chart.Series{Name: "Waiting", Shape: chart.Bars, Across: true, Width: 0.45, Colour: chart.Orange}
+	stays := chart.Series{Name: "Being served", Shape: chart.Bars, Across: true, Width: 0.45, Colour: chart.Sky}
+	if slices.ContainsFunc(v.Network.Stations, func(s queue.Station) bool { return s.Block }) {
+		stays.Name = "Being served, or blocked by a full station ahead"
+	}
+	for i, station := range v.busiest(mostBars) {
+		bar := func(kind queue.Kind) chart.Point {
+			p := time.point(-float64(i), v.at(station.Name, kind), capital(b.metric(queue.Metric{Kind: kind, Station: station.Name})))
+			p.X, p.Y = p.Y, p.X
+			return p
+		}
+		c.Rows = append(c.Rows, label(station.Name, 200))
+		waits.Points, stays.Points = append(waits.Points, bar(queue.MeanWait)), append(stays.Points, bar(queue.MeanSojourn))
+	}
+	c.Series, c.X.Zero = []chart.Series{stays, waits}, true // the wait is drawn over the whole stay
+	b.charts(s, titled{"Time per visit" + when(len(c.Rows) < len(v.Network.Stations), fmt.Sprintf(", at the %d stations that take the most in all", len(c.Rows))), c})
+
+	t := table{Head: []string{"Station", "Servers", "Busy", "Average wait", "Time per visit", "Average queue", "Give up", "Turned away"}}
+	for _, station := range v.busiest(mostStations) {
+		of := func(g gauge, kind queue.Kind) cell { return g.cell(v.at(station.Name, kind)) }
+		t.add(cell{Text: station.Name}, cell{Text: servers(station)}, of(percent, queue.Utilization), of(time, queue.MeanWait),
+			of(time, queue.MeanSojourn), of(plain, queue.MeanQueue), of(percent, queue.PAbandon), of(percent, queue.PLost))
+	}
+	s.table(t)
+	s.leftOut(len(v.Network.Stations)-len(t.Rows), "station")
+	s.note("Small figures, whiskers and bands are %s confidence intervals.%s", display.Percent(b.Options.Confidence),
+		when(!v.own, " The network's figures come from "+display.Plural(v.Replications, "further simulated run")+" of this design."))
+}
+
+func servers(s queue.Station) string {
+	counts := s.Shifts.Counts
+	switch {
+	case s.Servers == queue.Infinite:
+		return "unlimited"
+	case len(counts) == 0:
+		return display.Count(max(s.Servers, 1))
+	case slices.Min(counts) == slices.Max(counts):
+		return display.Count(counts[0])
+	}
+	return display.Count(slices.Min(counts)) + " to " + display.Count(slices.Max(counts))
+}
