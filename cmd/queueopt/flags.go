@@ -36,12 +36,14 @@ type runFlags struct {
 	scenarioFlags
 	options app.Options
 	csv     string
+	report  string
 	backend backendFlags
 }
 
 func (f *runFlags) define(cmd *cobra.Command) {
 	f.scenarioFlags.define(cmd)
 	f.options = app.DefaultOptions()
+	pathFlag(cmd, &f.report, "report", "also write the results as one HTML page, with charts, to mail or print")
 	pathFlag(cmd, &f.csv, "csv", "also write the results as a table for a spreadsheet")
 	seedFlag(cmd, &f.options.Seed)
 	confidenceFlag(cmd, &f.options.Confidence)

@@ -26,6 +26,7 @@ type invocation struct {
 	began   time.Time
 	meter   *meter
 	csv     *safefile.File // nil without --csv
+	report  *safefile.File // nil without --report
 
 	disconnect func() // ends what connect began, or is nil
 
@@ -51,7 +52,10 @@ func (f *runFlags) begin(cmd *cobra.Command, args []string) (*invocation, error)
 	if in.meter.shown {
 		in.options.Progress = in.meter.update
 	}
-	if in.csv, err = in.create("csv", f.csv); err != nil {
+	if in.csv, err = in.create("csv", f.csv); err == nil {
+		in.report, err = in.create("report", f.report)
+	}
+	if err != nil {
 		in.close()
 		return nil, err
 	}
@@ -108,6 +112,9 @@ func goesTo(w io.Writer, path string) bool {
 // finish shows a result. If the run was cut short by cause, it writes no file,
 // so that a partial result never replaces a whole one.
 func (in *invocation) finish(r result, cause error) error {
+	if cause == nil && in.report != nil {
+		cause = in.writeReport(r.document) // it simulates, so the progress bar stays
+	}
 	in.meter.stop()
 	if cause == nil {
 		cause = in.save(r)

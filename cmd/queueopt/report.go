@@ -1,0 +1,64 @@
+package main
+
+import (
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/queueopt/queueopt/internal/report"
+)
+
+// writeReport writes the page of --report.
+func (in *invocation) writeReport(document any) error {
+	source := report.Source{Model: in.model, Options: in.options, Command: in.commandLine(), Version: version()}
+	return report.Write(in.cmd.Context(), in.report, source, document)
+}
+
+// commandLine returns a command that gives the same result. A page gets mailed, so
+// it is rebuilt from the flags that bear on the result, which hold no secret, and
+// not copied from what was typed.
+func (in *invocation) commandLine() string {
+	flags := in.cmd.Flags()
+	words := []string{in.cmd.CommandPath(), shellWord(flags.Arg(0))}
+	for _, name := range slices.Sorted(maps.Keys(decisiveFlags(in.cmd))) {
+		value := flags.Lookup(name).Value
+		values := []string{value.String()}
+		if list, ok := value.(pflag.SliceValue); ok {
+			values = list.GetSlice()
+		}
+		for _, v := range values {
+			words = append(words, "--"+name, shellWord(v))
+		}
+	}
+	if program := in.flags.backend.options.Command; program != nil {
+		words = append(append(words, "--exec", "--"), programWords(program)...)
+	}
+	return strings.Join(words, " ")
+}
+
+// programWords keeps a program's name and the files that it is given. Any other
+// argument could be a password, and becomes an ellipsis.
+func programWords(command []string) []string {
+	words := []string{shellWord(command[0])}
+	for _, argument := range command[1:] {
+		if info, err := os.Stat(argument); err == nil && info.Mode().IsRegular() {
+			words = append(words, shellWord(argument))
+		} else if words[len(words)-1] != "…" {
+			words = append(words, "…")
+		}
+	}
+	return words
+}
+
+var needsNoQuotes = regexp.MustCompile(`^[\w.,:=/+@%-]+$`)
+
+func shellWord(s string) string {
+	if needsNoQuotes.MatchString(s) {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}
