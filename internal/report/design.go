@@ -7,6 +7,7 @@ import (
 	"github.com/queueopt/queueopt/internal/app"
 	"github.com/queueopt/queueopt/internal/display"
 	"github.com/queueopt/queueopt/internal/report/chart"
+	"github.com/queueopt/queueopt/queue"
 )
 
 const (
@@ -19,6 +20,7 @@ const (
 func (b *builder) design(title string, t *app.Tuning, today app.Design) {
 	s := b.section("design", "The design")
 	rows := table{Head: []string{"Setting", title, "Today", "Change", "Allowed"}}
+	var lists []*block
 	var vectors []titled
 	for i, v := range t.Variables[:min(len(t.Variables), mostVariables)] {
 		row := []cell{{Text: v.Name}, {Text: bare(v)}, {}, {}, {Text: plain.exact(app.Number(v.Min)) + " to " + plain.exact(app.Number(v.Max))}}
@@ -34,20 +36,20 @@ func (b *builder) design(title string, t *app.Tuning, today app.Design) {
 		if v.Vector {
 			row[0].Under = fmt.Sprintf("%s of %s", either(v.Integer, "total", "average"), display.Plural(len(v.Values), "value"))
 			row[4].Under = "each"
-			vectors = append(vectors, vectorChart(title, v, old))
+			shift := b.shiftLength(t.Variables, v)
+			if len(v.Values) <= mostListed {
+				lists = append(lists, b.entries(v, old, shift))
+			}
+			if shift == 0 { // a rota has its chart among those of the day
+				vectors = append(vectors, vectorChart(title, v, old))
+			}
 		}
 		rows.add(row...)
 	}
 	s.table(rows)
 	s.leftOut(len(t.Variables)-len(rows.Rows), "setting")
-	for _, v := range t.Variables[:len(rows.Rows)] {
-		if v.Vector && len(v.Values) <= mostListed {
-			s.say("The values of %s, in order: %s.", v.Name, entries(v))
-		}
-	}
-	if !b.hasShifts() { // the day's own chart shows a rota better
-		b.charts(s, vectors[:min(len(vectors), 4)]...)
-	}
+	s.Blocks = append(s.Blocks, lists...)
+	b.charts(s, vectors[:min(len(vectors), 4)]...)
 	for _, side := range []string{"max", "min"} {
 		var names []string
 		for _, bound := range t.AtBounds {
@@ -61,9 +63,18 @@ func (b *builder) design(title string, t *app.Tuning, today app.Design) {
 	}
 }
 
-func entries(v app.Variable) (list string) {
+// entries lists a vector's values, by period if they are the counts of shifts of that length.
+func (b *builder) entries(v app.Variable, today *app.Variable, shift float64) *block {
+	list := &block{Text: "The values of " + v.Name + when(shift > 0, ", by time from the start") + ":"}
 	for i := range v.Values {
-		list += when(i > 0, either(slices.Max(v.Values) >= 1000, "; ", ", ")) + entry(v, i)
+		t := tile{Label: fmt.Sprintf("[%d]", i), Value: entry(v, i)}
+		if shift > 0 {
+			t.Label = b.period(queue.Period{From: float64(i) * shift, To: float64(i+1) * shift})
+		}
+		if today != nil {
+			t.Note = "today " + entry(*today, i)
+		}
+		list.Entries = append(list.Entries, t)
 	}
 	return list
 }
@@ -90,12 +101,17 @@ func vectorChart(title string, v app.Variable, today *app.Variable) titled {
 	return titled{"The values of " + v.Name + when(drawn < len(v.Values), fmt.Sprintf(" (a sample of %d)", drawn)), c}
 }
 
-func (b *builder) hasShifts() bool {
-	network, _ := b.Model.Network() // without one there are no shifts
+// shiftLength returns that of the shifts whose counts are a vector's values at a design, or 0.
+func (b *builder) shiftLength(design app.Design, v app.Variable) float64 {
+	model, err := b.Model.At(design)
+	if err != nil {
+		return 0
+	}
+	network, _ := model.Network() // without one there are no shifts
 	for _, s := range network.Stations {
-		if len(s.Shifts.Counts) > 1 {
-			return b.Model.Scenario().Run.Duration > 0
+		if slices.EqualFunc(s.Shifts.Counts, v.Values, func(count int, value float64) bool { return float64(count) == value }) {
+			return s.Shifts.Step
 		}
 	}
-	return false
+	return 0
 }

@@ -70,11 +70,8 @@ func (b *builder) graph(v *view) *graph {
 		}
 		a := arc{from: from, to: to, weight: 0.01}
 		if f.Rate > 0 {
-			a.weight, a.label = max(f.Rate/largest, a.weight), rate.digits(app.Number(f.Rate), 3)
+			a.weight, a.label = max(f.Rate/largest, a.weight), rate.digits(app.Number(f.Rate), 2)
 			a.tip = fmt.Sprintf("From %s to %s: about %s", cmp.Or(f.From, "outside"), cmp.Or(f.To, "the exit"), a.label)
-			if f.Rate < largest/10 {
-				a.label = rate.digits(app.Number(f.Rate), 2)
-			}
 		}
 		if from == to {
 			g.nodes[from].details = append(g.nodes[from].details, strings.TrimSpace("↻ "+a.label)+" go again")
@@ -138,7 +135,11 @@ func measuredFlows(v *view) []queue.Flow {
 		if math.IsNaN(share) { // the customers were all there at the start
 			share = chance(routes[f.From], f.To)
 		}
-		flows[i].Rate = share * float64(v.at(f.From, queue.Throughput).Estimate)
+		// Where the two agree, the equations are free of noise.
+		const agreement = 0.015
+		if seen := share * float64(v.at(f.From, queue.Throughput).Estimate); !(math.Abs(seen-f.Rate) < agreement*f.Rate) {
+			flows[i].Rate = seen
+		}
 	}
 	return flows
 }

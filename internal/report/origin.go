@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/queueopt/queueopt/internal/app"
+	"github.com/queueopt/queueopt/internal/charset"
 	"github.com/queueopt/queueopt/internal/display"
 	"github.com/queueopt/queueopt/internal/text"
 )
@@ -54,7 +55,7 @@ func (b *builder) reproduce(run *app.Run, facts ...fact) {
 	}
 	b.page.Origin = origin{Command: b.Command, Facts: facts}
 	if b.Model.HasFile() {
-		lines := strings.Split(strings.TrimSpace(strings.NewReplacer("\r\n", "\n", "\r", "\n", "\t", "  ").Replace(string(text.Decode(source.Data)))), "\n")
+		lines := strings.Split(strings.TrimSpace(strings.NewReplacer("\r\n", "\n", "\r", "\n", "\t", "  ").Replace(string(charset.Decode(source.Data)))), "\n")
 		for i, line := range lines {
 			lines[i] = text.Printable(line)
 		}

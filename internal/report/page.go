@@ -46,10 +46,11 @@ type section struct {
 	Blocks    []*block
 }
 
-// A block has one of its fields set.
+// A block shows those of its fields that are set.
 type block struct {
 	Text, Note string
 	Items      []string
+	Entries    []tile
 	Table      *table
 	Figures    []figure
 	Diagram    *diagram

@@ -155,7 +155,8 @@ func (b *builder) stations(v *view) {
 	}
 	s.table(t)
 	s.leftOut(len(v.Network.Stations)-len(t.Rows), "station")
-	s.note("Small figures, whiskers and bands are %s confidence intervals.%s", display.Percent(b.Options.Confidence),
+	s.note("Small figures, whiskers and bands are %s confidence intervals.%s%s", display.Percent(b.Options.Confidence),
+		when(slices.ContainsFunc(v.Network.Stations, func(s queue.Station) bool { return s.Retry.P > 0 }), " A station counts each attempt of a customer who tries again."),
 		when(!v.own, " The network's figures come from "+display.Plural(v.Replications, "further simulated run")+" of this design."))
 }
 

@@ -43,7 +43,7 @@ func (b *builder) prices(t *app.Tuning, g goal, kept promises) {
 		var what, verdict cell
 		if after := b.checked(b.Model, f.Constraints); len(after) > 0 {
 			worst := slices.MaxFunc(after, promise.pressure)
-			what, verdict = cell{Text: worst.estimate(), Under: worst.name + ": " + worst.limit()}, worst.verdict()
+			what, verdict = cell{Text: worst.estimate(), Under: worst.title + ": " + worst.limit()}, worst.verdict()
 		}
 		fewer.add(cell{Text: f.Variable + " = " + plain.exact(f.Value)}, g.gauge.cell(f.Objective), what, verdict)
 	}
@@ -59,7 +59,7 @@ func (p promise) price(g goal) string {
 	}
 	step := app.Number(1 / p.gauge.factor)
 	if room > 0 {
-		step *= app.Number(math.Pow10(int(math.Floor(math.Log10(room / 4.99)))))
+		step *= app.Number(math.Pow10(int(math.Floor(math.Log10(room / 9.99)))))
 	}
 	eased := p.Limit + step
 	if p.AtLeast {

@@ -21,7 +21,7 @@ type goal struct {
 func (b *builder) goal(typical app.Number) goal {
 	scenario := b.Model.Scenario()
 	e := scenario.Objective
-	g := goal{noun: "objective", text: display.Shorten(e.Text, 80), maximize: scenario.Maximize, gauge: plain}
+	g := goal{noun: "objective", text: display.Shorten(e.Text, 60), maximize: scenario.Maximize, gauge: plain}
 	if metric, ok := b.metrics[e.Text]; ok {
 		g.noun, g.gauge = b.metric(metric), b.gauge(app.UnitOf(metric.Kind), typical)
 	} else if !g.maximize && len(e.Metrics)+len(e.Outputs) == 0 {

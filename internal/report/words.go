@@ -44,7 +44,7 @@ func (w words) title(expression string) string {
 func (w words) metric(m queue.Metric) string {
 	name := w.kind(m) + scope(m)
 	if m.During != (queue.Period{}) {
-		name += ", " + w.period(m.During)
+		name += " during " + w.period(m.During)
 	}
 	return name
 }
@@ -81,9 +81,9 @@ func (w words) kind(m queue.Metric) string {
 	case queue.MeanPresent:
 		return "average number present"
 	case queue.Arrived:
-		return "number who come"
+		return "number who come in a run"
 	case queue.Completed:
-		return "number served"
+		return "number served in a run"
 	}
 	return m.Kind.String()
 }
@@ -146,7 +146,7 @@ func settings(design, today app.Design) string {
 	const most = 6
 	parts := make([]string, len(design))
 	for i, v := range design {
-		parts[i] = v.Name + " " + summary(v)
+		parts[i] = v.Name + either(v.Vector, " ", " = ") + summary(v)
 		if today != nil && summary(today[i]) != summary(v) && len(design) <= most/2 {
 			parts[i] += " (today " + bare(today[i]) + ")"
 		}

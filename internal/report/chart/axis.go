@@ -15,7 +15,7 @@ func sans() font.Font { return font.Font{Typeface: "Liberation", Variant: "Sans"
 
 // apply styles an axis of a plot, and fits it to its data with about so many ticks.
 func (a Axis) apply(axis *plot.Axis, ticks int, padded bool) {
-	axis.Label.Text, axis.Label.Padding = a.Label, 7
+	axis.Label.Text, axis.Label.Padding = " ", 7 // room for drawLabels
 	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = sans(), axisText.solid()
 	axis.Tick.Label.Font, axis.Tick.Label.Color = sans(), axisText.solid()
 	axis.Tick.Color, axis.Tick.Length = Grey.solid(), vg.Length(4)

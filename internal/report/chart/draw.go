@@ -31,7 +31,7 @@ type Spot struct {
 }
 
 const (
-	rowHeight = 42
+	rowHeight = 44
 	// columnWidth is that of a typical character.
 	columnWidth = 7
 )
@@ -48,6 +48,8 @@ func (c Chart) Draw(width, height float64) (Picture, error) {
 	canvas := vgsvg.New(vg.Length(width), vg.Length(height))
 	area := draw.Crop(draw.New(canvas), 2, -6, 4, -6)
 	p.Draw(area)
+	data := p.DataCanvas(area)
+	c.drawLabels(p, area, data)
 	var svg bytes.Buffer
 	if _, err := canvas.WriteTo(&svg); err != nil {
 		return Picture{}, err
@@ -57,7 +59,6 @@ func (c Chart) Draw(width, height float64) (Picture, error) {
 		return Picture{}, errors.New("the chart has no body")
 	}
 	picture := Picture{Width: width, Height: height, Body: template.HTML(svg.Bytes()[from:to])}
-	data := p.DataCanvas(area)
 	x, y := p.Transforms(&data)
 	for _, s := range c.Series {
 		for _, point := range c.drawable(s) {
@@ -96,14 +97,24 @@ func (c Chart) plot(width, height float64) (*plot.Plot, error) {
 		}
 	}
 	c.X.apply(&p.X, max(4, int(width/75)), len(c.Rows) > 0 || slices.ContainsFunc(c.Series, Series.marks))
-	c.Y.apply(&p.Y, int(height/42), true)
+	c.Y.apply(&p.Y, int(height/33), true)
 	p.Y.Width, p.Y.Tick.Length, p.Y.Padding = 0, 0, 3
 	if len(c.Rows) > 0 {
 		p.HideY()
+		p.Y.Label.Text = ""
 		p.Y.Min, p.Y.Max = 0.6-float64(len(c.Rows)), 0.7
 		p.Add(rowNames{c.Rows, int(width/columnWidth) - 2})
 	}
 	return p, layers.err
+}
+
+// drawLabels centres the axes' labels. Left to the plot, that of a log axis would
+// claim room as if it stood at the mean of the ends.
+func (c Chart) drawLabels(p *plot.Plot, area, data draw.Canvas) {
+	style := p.X.Label.TextStyle
+	area.FillText(style, vg.Point{X: data.Center().X, Y: area.Min.Y + 2}, c.X.Label)
+	style.Rotation = math.Pi / 2
+	area.FillText(style, vg.Point{X: area.Min.X + style.Font.Size, Y: area.Center().Y + 12}, c.Y.Label)
 }
 
 func (s Series) marks() bool { return s.Shape == Dots || s.Shape == Crosses }
@@ -139,6 +150,6 @@ func (r rowNames) Plot(c draw.Canvas, p *plot.Plot) {
 	style := p.X.Tick.Label
 	style.Color, style.XAlign, style.YAlign = Ink.solid(), draw.XLeft, draw.YBottom
 	for i, name := range r.names {
-		c.FillText(style, vg.Point{X: c.Min.X, Y: y(-float64(i)) + 10}, display.Shorten(name, r.columns))
+		c.FillText(style, vg.Point{X: c.Min.X, Y: y(-float64(i)) + 12}, display.Shorten(name, r.columns))
 	}
 }
