@@ -3,6 +3,7 @@ package optimize
 import (
 	"context"
 	"errors"
+	"math"
 )
 
 // explain measures the answer with one fewer of each whole number, as far as the
@@ -21,15 +22,44 @@ func (l *lattice) explain(ctx context.Context, result *Result) error {
 	n := wholePower(l.figureSize(max(1, len(fewer))), l.first, wholeFigureSize)
 	l.limit = l.spent + l.Remaining()
 	l.Expect(n * len(fewer))
-	if err := l.read(ctx, n, fewer...); err != nil && !errors.Is(err, ErrBudget) {
+	if err := l.read(ctx, n, append(fewer, answer)...); err != nil && !errors.Is(err, ErrBudget) {
 		return err
 	}
 	for p, s := range fewer {
 		if s.n >= fewestToCheck || l.problem.Deterministic && s.latest() != nil || s.failed {
-			result.OneFewer = append(result.OneFewer, Fewer{Variable: variables[p], Design: l.describe(s.sample)})
+			design := l.describe(s.sample)
+			l.sharpen(design.Constraints, s, answer, result.Constraints)
+			result.OneFewer = append(result.OneFewer, Fewer{Variable: variables[p], Design: design})
 		}
 	}
 	return nil
+}
+
+// sharpen restates the verdicts at s as the checked ones at the answer plus the
+// change between the two, where that is more precise. A limit that the step does
+// not touch then stands as it does at the answer.
+func (l *lattice) sharpen(verdicts []Verdict, s, answer *site, checked []Verdict) {
+	from := answer.upTo(s.n)
+	if from == nil || from.failed || s.failed || from.n < fewestToCheck {
+		return
+	}
+	own := s.upTo(from.n)
+	for j, at := range checked {
+		k, v := j+1, &verdicts[j]
+		if own.batches[k] == nil {
+			continue
+		}
+		_, sign, limit := l.function(k)
+		change, se := own.change(from, k)
+		reach := math.Hypot(at.Bound-at.Estimate, se*l.doubtScore(len(own.batches[k])))
+		// Where an event was too rare to be seen at either design, no change shows nothing.
+		if own.estimates[k].se == 0 || !(reach < math.Abs(v.Bound-v.Estimate)) {
+			continue
+		}
+		excess := sign*(at.Estimate-limit) + change
+		v.Estimate, v.Bound = l.natural(k, excess), l.natural(k, excess+reach)
+		v.Holds, v.Misses = excess+reach <= 0, excess-reach > 0
+	}
 }
 
 // markBinding says which constraints stand in the way of a better neighbour. With

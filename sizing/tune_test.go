@@ -158,6 +158,9 @@ func TestStaffingAllowsForSpillOver(t *testing.T) {
 	require.Len(t, result.OneFewer, 4)
 	for _, fewer := range result.OneFewer {
 		assert.Less(t, worst(fewer.X).Low, 0.8, "%v would do", fewer.X)
+		for hour := range fewer.Variable - 1 {
+			assert.True(t, fewer.Constraints[hour].Holds, "hour %d cannot depend on hour %d", hour, fewer.Variable)
+		}
 	}
 }
 
