@@ -171,7 +171,7 @@ func (f *flow) solveClosed(group []*node, population int, solved map[scope]solut
 		return
 	}
 	for i, s := range group {
-		each := solution{formula: "mean value analysis", Measures: network.Stations[i]}
+		each := solution{formula: "mean value analysis", Metrics: network.Stations[i]}
 		if models[i].shared {
 			each = withoutQueue(each)
 		}

@@ -156,7 +156,7 @@ func (m model) classBlind(rate, meanService float64) (s solution, known bool) {
 		return s, false
 	case m.servers == queue.Infinite && m.capacity == 0:
 		s.formula = "M/G/infinity"
-		q.Measures = analytic.Measures{MeanSojourn: meanService, MeanPresent: rate * meanService, Throughput: rate, Utilization: math.NaN()}
+		q.Metrics = analytic.Metrics{MeanSojourn: meanService, MeanPresent: rate * meanService, Throughput: rate, Utilization: math.NaN()}
 	case m.capacity > 0 && (m.capacity <= m.servers || m.servers == queue.Infinite):
 		s.formula = "M/G/c/c (Erlang B)"
 		q, err = analytic.MMCK(rate, meanService, m.capacity, m.capacity)
@@ -178,7 +178,7 @@ func (m model) classBlind(rate, meanService float64) (s solution, known bool) {
 		s.formula = "M/M/c (Erlang C)"
 		q, err = analytic.MMC(rate, meanService, m.servers)
 	}
-	s.rate, s.Measures = rate, q.Measures
+	s.rate, s.Metrics = rate, q.Metrics
 	if m.inOrder {
 		s.law = &q
 	}
@@ -209,7 +209,7 @@ func (m model) byPriority() (each []solution, known bool) {
 	}
 	measures, err := solve(m.servers, m.classes)
 	for i := range measures {
-		each = append(each, solution{formula: formula, rate: m.classes[i].Rate, Measures: measures[i]})
+		each = append(each, solution{formula: formula, rate: m.classes[i].Rate, Metrics: measures[i]})
 	}
 	return each, err == nil
 }

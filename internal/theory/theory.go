@@ -61,7 +61,7 @@ type solution struct {
 	formula string
 	// rate is that of all who come, the lost included.
 	rate float64
-	analytic.Measures
+	analytic.Metrics
 	law *analytic.Queue
 }
 

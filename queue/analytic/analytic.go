@@ -24,8 +24,8 @@ var ErrUnstable = errors.New("the queue is unstable")
 // the time and memory of any call.
 const maxSize = 10_000_000
 
-// Measures are the long-run figures of one station, or of one class at it.
-type Measures struct {
+// Metrics are the long-run figures of one station, or of one class at it.
+type Metrics struct {
 	// MeanWait and MeanSojourn are over those who got in. One who abandons
 	// counts with the time waited.
 	MeanWait, MeanSojourn float64
@@ -41,13 +41,13 @@ type Measures struct {
 	PWait, PLost, PAbandon float64
 }
 
-// lossless fills in by Little's law the measures of a station that serves everyone.
-func lossless(rate, meanService float64, servers int, meanWait, pWait float64) Measures {
+// lossless fills in by Little's law the metrics of a station that serves everyone.
+func lossless(rate, meanService float64, servers int, meanWait, pWait float64) Metrics {
 	utilization := math.NaN()
 	if servers != Infinite {
 		utilization = rate * meanService / float64(servers)
 	}
-	return Measures{
+	return Metrics{
 		MeanWait: meanWait, MeanSojourn: meanWait + meanService,
 		MeanQueue: rate * meanWait, MeanPresent: rate * (meanWait + meanService),
 		Throughput: rate, Utilization: utilization, PWait: pWait,

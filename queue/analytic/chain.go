@@ -49,8 +49,8 @@ func (c chain) solve() (occupancy, error) {
 	return occupancy{first, weights}, nil
 }
 
-// measures also returns the share of arrivals that start at once.
-func (c chain) measures(o occupancy, meanService float64) (m Measures, atOnce float64) {
+// metrics also returns the share of arrivals that start at once.
+func (c chain) metrics(o occupancy, meanService float64) (m Metrics, atOnce float64) {
 	var busy float64
 	for i, p := range o.p {
 		n := o.first + i

@@ -23,7 +23,7 @@ func ErlangA(rate, meanService float64, servers int, meanPatience float64) (Queu
 	if err != nil {
 		return Queue{}, err
 	}
-	m, atOnce := c.measures(present, meanService)
+	m, atOnce := c.metrics(present, meanService)
 	return Queue{m, impatientLaw{
 		atOnce: atOnce, pWait: m.PWait, servedLate: max(m.PWait-m.PAbandon, 0), meanPatience: meanPatience,
 		services: float64(servers) / c.impatience, arrivals: rate * meanPatience,

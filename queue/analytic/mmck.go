@@ -21,7 +21,7 @@ func MMCK(rate, meanService float64, servers, capacity int) (Queue, error) {
 	if err != nil {
 		return Queue{}, err
 	}
-	m, atOnce := c.measures(present, meanService)
+	m, atOnce := c.metrics(present, meanService)
 	return Queue{m, boundedLaw{c, present, meanService, atOnce + m.PWait}}, nil
 }
 

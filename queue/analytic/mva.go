@@ -36,7 +36,7 @@ func MVA(stations []Station, population int) (Network, error) {
 		return Network{}, fmt.Errorf("analytic: the closed network is too large: it takes %.1g steps, and the limit is %.1g", steps, maxSteps)
 	}
 	throughput, queues := solve(centres, population)
-	each := make([]Measures, len(stations))
+	each := make([]Metrics, len(stations))
 	for i, s := range stations {
 		rate, wait := visits[i]*throughput, 0.0
 		if rate > 0 {

@@ -23,9 +23,9 @@ type Station struct {
 	Next []float64
 }
 
-// A Network holds the measures of each station, per visit, and of the whole.
+// A Network holds the metrics of each station, per visit, and of the whole.
 type Network struct {
-	Stations []Measures
+	Stations []Metrics
 	// MeanWait and MeanSojourn are summed over a customer's visits, and
 	// Throughput is the rate of leaving. In a closed network, all three are for
 	// one round from the first station back to it.
@@ -51,7 +51,7 @@ func Jackson(stations []Station) (Network, error) {
 	if err != nil {
 		return Network{}, err
 	}
-	each := make([]Measures, len(stations))
+	each := make([]Metrics, len(stations))
 	for i, s := range stations {
 		if s.Servers == Infinite {
 			each[i] = lossless(rates[i], s.MeanService, Infinite, 0, 0)
@@ -61,7 +61,7 @@ func Jackson(stations []Station) (Network, error) {
 		if err != nil {
 			return Network{}, fmt.Errorf("%w (station %d)", err, i)
 		}
-		each[i] = q.Measures
+		each[i] = q.Metrics
 	}
 	return summed(each, total), nil
 }
@@ -73,7 +73,7 @@ func (s Station) servers() int {
 	return s.Servers
 }
 
-func summed(each []Measures, throughput float64) Network {
+func summed(each []Metrics, throughput float64) Network {
 	n := Network{Stations: each, Throughput: throughput}
 	for _, m := range each {
 		n.MeanQueue += m.MeanQueue

@@ -8,10 +8,10 @@ import (
 
 // MG1 solves one server with any service time, by the Pollaczek-Khinchine
 // formula. With an infinite variance the mean wait is infinite too.
-func MG1(rate, meanService, variance float64) (Measures, error) {
+func MG1(rate, meanService, variance float64) (Metrics, error) {
 	each, err := Priority(1, []Class{{Rate: rate, MeanService: meanService, Variance: variance}})
 	if err != nil {
-		return Measures{}, err
+		return Metrics{}, err
 	}
 	return each[0], nil
 }
@@ -27,9 +27,9 @@ type Class struct {
 }
 
 // Priority solves a station that never interrupts a service, by Cobham's
-// formulas, and returns each class's measures. One server may have any service
+// formulas, and returns each class's metrics. One server may have any service
 // times. With more, all classes must share one exponential time.
-func Priority(servers int, classes []Class) ([]Measures, error) {
+func Priority(servers int, classes []Class) ([]Metrics, error) {
 	if err := checkClasses(servers, classes); err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func Priority(servers int, classes []Class) ([]Measures, error) {
 	if servers > 1 {
 		untilFree = pWait * classes[0].MeanService / float64(servers)
 	}
-	each := make([]Measures, len(classes))
+	each := make([]Metrics, len(classes))
 	for i, class := range classes {
 		ahead := streamsUpTo(classes, class.Priority, false).offered / float64(servers)
 		level := streamsUpTo(classes, class.Priority, true).offered / float64(servers)
@@ -55,11 +55,11 @@ func Priority(servers int, classes []Class) ([]Measures, error) {
 // Preemptive is like [Priority] where an arrival interrupts the service of a
 // lower priority, which later resumes. The wait includes time spent interrupted.
 // PWait is not given. With several servers, every class needs a rate above 0.
-func Preemptive(servers int, classes []Class) ([]Measures, error) {
+func Preemptive(servers int, classes []Class) ([]Metrics, error) {
 	if err := checkClasses(servers, classes); err != nil {
 		return nil, err
 	}
-	each := make([]Measures, len(classes))
+	each := make([]Metrics, len(classes))
 	for i, class := range classes {
 		ahead, level := streamsUpTo(classes, class.Priority, false), streamsUpTo(classes, class.Priority, true)
 		wait := (level.residual/(1-level.offered) + class.MeanService*ahead.offered) / (1 - ahead.offered)

@@ -6,7 +6,7 @@ import "math"
 // which the whole law of the wait is known. Get one from [MM1], [MMC], [MMCK]
 // or [ErlangA].
 type Queue struct {
-	Measures
+	Metrics
 	law waitLaw
 }
 

@@ -145,7 +145,7 @@ func TestPriorityClasses(t *testing.T) {
 
 	// With one exponential service time, no order changes the total queue.
 	classes = append(classes, analytic.Class{Priority: 5, Rate: 1.7, MeanService: 1, Variance: 1})
-	for _, each := range [][]analytic.Measures{must(analytic.Priority(3, classes)), must(analytic.Preemptive(3, classes))} {
+	for _, each := range [][]analytic.Metrics{must(analytic.Priority(3, classes)), must(analytic.Preemptive(3, classes))} {
 		assert.InEpsilon(t, must(analytic.MMC(2.5, 1, 3)).MeanQueue, each[0].MeanQueue+each[1].MeanQueue+each[2].MeanQueue, digits)
 		assert.Equal(t, each[0].MeanWait, each[2].MeanWait)
 		assert.Less(t, each[1].MeanWait, each[0].MeanWait)
@@ -154,7 +154,7 @@ func TestPriorityClasses(t *testing.T) {
 
 func TestNobodyComes(t *testing.T) {
 	for _, q := range []analytic.Queue{must(analytic.MMC(0, 2, 3)), must(analytic.MMCK(0, 2, 3, 4)), must(analytic.ErlangA(0, 2, 3, 1))} {
-		assert.Equal(t, analytic.Measures{MeanSojourn: 2}, q.Measures)
+		assert.Equal(t, analytic.Metrics{MeanSojourn: 2}, q.Metrics)
 		assert.Equal(t, 1.0, q.ServiceLevel(0))
 		assert.Zero(t, q.WaitQuantile(0.99))
 	}
