@@ -115,8 +115,8 @@ func meanServers(s *engine.Station, from, to float64) float64 {
 }
 
 // loads solves the equations, with each station passing on a share of its visits.
-func (a *analysis) loads(passes []float64) []Load {
-	loads := make([]Load, len(a.model.Stations))
+func (a *analysis) loads(passes []float64) []StationLoad {
+	loads := make([]StationLoad, len(a.model.Stations))
 	for _, f := range a.classes {
 		f.solve(passes)
 		for _, at := range f.order {

@@ -94,8 +94,9 @@ func (c *compiler) batch(d rng.Distribution) engine.Law {
 	if d == nil || len(c.mistakes) > before {
 		return law
 	}
-	// Listed sizes are checked here, and any others as they are drawn as well.
-	sizes := []float64{d.Quantile(0.01), d.Quantile(0.37), d.Quantile(0.99)}
+	// Listed sizes are checked here, and any others as they are drawn as well. At
+	// round shares, a uniform distribution would give whole numbers by accident.
+	sizes := []float64{d.Quantile(0.01), d.Quantile(1 / math.E), d.Quantile(0.99)}
 	switch d := d.(type) {
 	case rng.Empirical:
 		if d.Mean == 0 {
@@ -108,7 +109,7 @@ func (c *compiler) batch(d rng.Distribution) engine.Law {
 	}
 	for _, size := range sizes {
 		if math.Abs(size-math.Round(size)) > 1e-9*size || size > engine.MostPresent {
-			c.add("batch", "must be in whole numbers up to %d, but can be %.6g", engine.MostPresent, size)
+			c.add("batch", "must be in whole numbers up to %d, but can be %.6g; list the sizes in an empirical distribution", engine.MostPresent, size)
 			break
 		}
 	}

@@ -13,28 +13,28 @@ var ErrCannotFinish = engine.ErrCannotFinish
 
 // A FieldError is one mistake in a network or its settings.
 type FieldError struct {
-	// Path names the field as a scenario file does, such as "stations[1].retry.p".
-	Path    string
+	// Field is named as in a scenario file, such as "stations[1].retry.p".
+	Field   string
 	Problem string
 }
 
-func (e *FieldError) Error() string { return e.Path + ": " + e.Problem }
+func (e *FieldError) Error() string { return e.Field + ": " + e.Problem }
 
 // mistakes gathers every FieldError, so that all can be mended at once.
 type mistakes []*FieldError
 
 func (m *mistakes) add(path, format string, arguments ...any) {
-	*m = append(*m, &FieldError{Path: path, Problem: fmt.Sprintf(format, arguments...)})
+	*m = append(*m, &FieldError{Field: path, Problem: fmt.Sprintf(format, arguments...)})
 }
 
 // within puts the mistakes from the nth on inside a field. Paths are built only
 // on failure, since an optimiser checks a network for every design.
 func (m mistakes) within(n int, field string) {
 	for _, e := range m[n:] {
-		if e.Path == "" || e.Path[0] == '[' {
-			e.Path = field + e.Path
+		if e.Field == "" || e.Field[0] == '[' {
+			e.Field = field + e.Field
 		} else {
-			e.Path = field + "." + e.Path
+			e.Field = field + "." + e.Field
 		}
 	}
 }

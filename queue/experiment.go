@@ -12,7 +12,7 @@ import (
 )
 
 // An Experiment runs replications of a network, and of others that differ from it
-// only in their numbers. Each replication gives a row of tallies, and each metric
+// only in their numbers. Each replication gives a row of outputs, and each metric
 // is a function of the mean row, so rows can be made anywhere and in any order.
 // It is safe for concurrent use.
 type Experiment struct {
@@ -28,11 +28,11 @@ type Experiment struct {
 	notes []string
 }
 
-// A Tally is one column of a row.
-type Tally struct {
+// An Output is one column of a row.
+type Output struct {
 	// Control marks a control variate, whose true mean is 0 in every network.
 	Control bool
-	// Ceiling returns how large the tally could be in one replication, given the
+	// Ceiling returns how large the output could be in one replication, given the
 	// mean row. It bounds an event that was seen rarely or never.
 	Ceiling func(mean []float64) float64
 }
@@ -59,7 +59,7 @@ func NewExperiment(ctx context.Context, n Network, s Settings) (*Experiment, err
 	e := &Experiment{network: n, settings: s, model: c.model}
 	e.model.Prepare(&e.shapes)
 	if obstacle := e.model.Obstacle(); obstacle != "" && s.Engine == RecursionEngine {
-		return nil, &FieldError{Path: "engine", Problem: "the recursion engine cannot run this network, because " + obstacle}
+		return nil, &FieldError{Field: "engine", Problem: "the recursion engine cannot run this network, because " + obstacle}
 	}
 	if s.Run.AutoWarmup {
 		if err := e.chooseWarmup(ctx); err != nil {
@@ -86,19 +86,19 @@ func (e *Experiment) Run() Run { return e.settings.Run }
 // gives the same row.
 func (e *Experiment) Deterministic() bool { return e.model.Deterministic() }
 
-// Tallies describes the columns of a row.
-func (e *Experiment) Tallies() []Tally {
-	tallies := slices.Repeat([]Tally{{Ceiling: func([]float64) float64 { return 0 }}}, e.runner.Plan.Width())
+// Outputs describes the columns of a row.
+func (e *Experiment) Outputs() []Output {
+	outputs := slices.Repeat([]Output{{Ceiling: func([]float64) float64 { return 0 }}}, e.runner.Plan.Width())
 	for _, column := range e.controls {
-		tallies[column].Control = true
+		outputs[column].Control = true
 	}
 	for _, g := range e.gauges {
-		tallies[g.above].Ceiling = g.ceiling
+		outputs[g.above].Ceiling = g.ceiling
 		for bin := 1; g.quantile && !g.grid.Fine && bin < g.grid.Bins(); bin++ {
-			tallies[g.above+bin].Ceiling = g.ceiling
+			outputs[g.above+bin].Ceiling = g.ceiling
 		}
 	}
-	return tallies
+	return outputs
 }
 
 // Value returns a metric, by its index in the settings, from a mean of rows.
@@ -113,7 +113,7 @@ func (e *Experiment) Value(metric int, mean []float64) float64 {
 // Trials with the same Replication share their draws, so it pays to give many at once.
 func (e *Experiment) Replicate(ctx context.Context, trials []Trial, rows []float64) error {
 	if want := len(trials) * e.runner.Plan.Width(); len(rows) != want {
-		return fmt.Errorf("%d trials need room for %d tallies, not %d", len(trials), want, len(rows))
+		return fmt.Errorf("%d trials need room for %d outputs, not %d", len(trials), want, len(rows))
 	}
 	compiled := make([]engine.Trial, len(trials))
 	models := map[*Network]*engine.Model{nil: e.model}

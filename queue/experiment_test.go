@@ -16,7 +16,7 @@ import (
 
 func replicate(t *testing.T, e *queue.Experiment, trials []queue.Trial) [][]float64 {
 	t.Helper()
-	width := len(e.Tallies())
+	width := len(e.Outputs())
 	rows := make([]float64, width*len(trials))
 	require.NoError(t, e.Replicate(t.Context(), trials, rows))
 	return slices.Collect(slices.Chunk(rows, width))
@@ -82,8 +82,8 @@ func TestControlsHaveMeanZero(t *testing.T) {
 			e, err := queue.NewExperiment(t.Context(), n, queue.Settings{Run: run, Metrics: []queue.Metric{{}}, Search: true})
 			require.NoError(t, err)
 			rows, controls := replicate(t, e, firstTrials(10_000)), 0
-			for column, tally := range e.Tallies() {
-				if !tally.Control {
+			for column, output := range e.Outputs() {
+				if !output.Control {
 					continue
 				}
 				values := make([]float64, len(rows))
@@ -115,7 +115,7 @@ func TestQuantilesAreThoseOfTheCustomers(t *testing.T) {
 	} {
 		var sojourns []float64
 		settings := queue.Settings{Run: queue.Run{Customers: 10_000}, Replications: 10, Log: func(v queue.Visit) error {
-			sojourns = append(sojourns, v.Leave-v.Arrive)
+			sojourns = append(sojourns, v.Leave-v.Arrival)
 			return nil
 		}}
 		for _, p := range []float64{0.1, 0.5, 0.9, 0.99} {

@@ -1,6 +1,10 @@
 package queue
 
-import "github.com/queueopt/queueopt/rng"
+import (
+	"fmt"
+
+	"github.com/queueopt/queueopt/rng"
+)
 
 // A Network is a set of stations and the customers who come to them. All its
 // times and rates are in one unit of the caller's choice.
@@ -116,6 +120,9 @@ const (
 	Restart
 )
 
+// String returns the word for e in scenario files, such as "finish".
+func (e ShiftEnd) String() string { return keyword("ShiftEnd", e, "finish", "resume", "restart") }
+
 // A Discipline is the order in which a station serves its customers.
 type Discipline int
 
@@ -135,6 +142,19 @@ const (
 	// is served at speed min(1, c/n).
 	Shared
 )
+
+// String returns the word for d in scenario files, such as "fifo".
+func (d Discipline) String() string {
+	return keyword("Discipline", d, "fifo", "lifo", "random", "priority", "preemptive", "shared")
+}
+
+// keyword returns a constant's word, or "Type(7)" for a value that has none.
+func keyword[T ~int](typeName string, value T, words ...string) string {
+	if value < 0 || int(value) >= len(words) {
+		return fmt.Sprintf("%s(%d)", typeName, int(value))
+	}
+	return words[value]
+}
 
 // Retry makes a customer who was lost, balked or abandoned at a station try it
 // again, with chance P, After a delay.

@@ -42,7 +42,7 @@ func (c *compiler) checkPaths() {
 }
 
 func (c *compiler) addOnce(path, format string, arguments ...any) {
-	if !slices.ContainsFunc(c.mistakes, func(e *FieldError) bool { return e.Path == path }) {
+	if !slices.ContainsFunc(c.mistakes, func(e *FieldError) bool { return e.Field == path }) {
 		c.add(path, format, arguments...)
 	}
 }

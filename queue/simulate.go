@@ -79,7 +79,7 @@ func (e *Experiment) trace(ctx context.Context, trials []Trial, row []float64) e
 		logErr = e.settings.Log(Visit{
 			Replication: int(r.Index) + 1, Customer: v.Customer + 1, Counted: v.Counted, Outcome: Outcome(v.Outcome),
 			Class: e.model.Classes[v.Class].Name, Station: e.model.Stations[v.Station].Name,
-			Arrive: v.Arrive, Start: v.Start, End: v.End, Leave: v.Leave, Wait: v.Wait, Service: v.Service,
+			Arrival: v.Arrival, Start: v.Start, End: v.End, Leave: v.Leave, Wait: v.Wait, Service: v.Service,
 		})
 		if logErr != nil {
 			stop()

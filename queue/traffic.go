@@ -4,7 +4,7 @@ package queue
 // Rates are means over the run, as if nobody were lost or abandoned.
 type Traffic struct {
 	// Stations are in the network's order.
-	Stations []Load
+	Stations []StationLoad
 	Flows    []Flow
 	// Closed tells whether some customers never leave.
 	Closed bool
@@ -13,9 +13,9 @@ type Traffic struct {
 	Warnings []string
 }
 
-// A Load is the demand on one station. A figure that the equations cannot tell,
+// A StationLoad is the demand on one station. A figure that the equations cannot tell,
 // as in a closed network, is NaN.
-type Load struct {
+type StationLoad struct {
 	Station string
 	// Rate is the visits offered per unit of time.
 	Rate float64

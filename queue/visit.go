@@ -11,7 +11,7 @@ type Visit struct {
 	Counted bool
 	// Start is when service first began, and End when it ended. Leave is later
 	// than End if the customer was blocked.
-	Arrive, Start, End, Leave float64
+	Arrival, Start, End, Leave float64
 	// Wait and Service are the total times in the queue and with a server.
 	Wait, Service float64
 	Outcome       Outcome

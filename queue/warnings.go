@@ -33,7 +33,7 @@ func someOf(names []string) string {
 // warnOfOverload marks the unstable stations, and reports whether there are any.
 func (a *analysis) warnOfOverload() bool {
 	m := a.model
-	if !slices.ContainsFunc(a.Stations, func(l Load) bool { return l.Load >= 1-1e-9 }) {
+	if !slices.ContainsFunc(a.Stations, func(l StationLoad) bool { return l.Load >= 1-1e-9 }) {
 		return false
 	}
 	// A saturated station passes on only what it can serve.
@@ -100,7 +100,7 @@ func (a *analysis) doubtfulLoads() []bool {
 }
 
 // keptLoad returns the load of those who stay however long the queue.
-func (a *analysis) keptLoad(s *engine.Station, at int, l Load) float64 {
+func (a *analysis) keptLoad(s *engine.Station, at int, l StationLoad) float64 {
 	if s.RetryP == 1 {
 		return l.Load
 	}

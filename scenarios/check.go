@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/queueopt/queueopt/internal/text"
 	"github.com/queueopt/queueopt/queue"
 	"github.com/queueopt/queueopt/rng"
 )
@@ -64,6 +65,23 @@ func (r *reader) checkModel() {
 	}
 }
 
+// checkClosed warns of a metric that follows customers out of a network which
+// they never leave.
+func (r *reader) checkClosed() {
+	network := r.s.sample
+	first := slices.IndexFunc(r.mentions, func(m mention) bool {
+		return m.metric.Station == "" && m.metric.Kind != queue.MeanQueue && m.metric.Kind != queue.MeanPresent
+	})
+	if first < 0 || len(r.mistakes) > 0 || slices.ContainsFunc(network.Arrivals, func(a queue.Arrivals) bool { return a.Initial == 0 }) {
+		return
+	}
+	if traffic, err := queue.Analyze(network, r.s.Run); err == nil && traffic.Closed {
+		m := r.mentions[first]
+		m.metric.Station = network.Stations[0].Name
+		r.warn(m.in, "%s is about customers who leave, and those of a closed network never do; name a station, as in %s", text.Brief(m.text), text.Brief(m.metric.String()))
+	}
+}
+
 // judge builds the network of design x and finds what reading the file did not.
 func (r *reader) judge(x []float64) (queue.Network, findings) {
 	d := &design{x: x, findings: findings{file: r.file}, thorough: true}
@@ -85,7 +103,7 @@ func (r *reader) judge(x []float64) (queue.Network, findings) {
 		return network, d.findings
 	}
 	for _, wrong := range fieldErrors(queue.Validate(network, queue.Settings{Run: queue.Run{Customers: -1}})) {
-		if entry := entryOf(wrong.Path); entry != "" && !flawed[entry] && strings.EqualFold(r.s.root.Find(entry).Path(), entry) {
+		if entry := entryOf(wrong.Field); entry != "" && !flawed[entry] && strings.EqualFold(r.s.root.Find(entry).Path(), entry) {
 			d.add(r.s.locate(wrong))
 		}
 	}

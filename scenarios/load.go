@@ -129,6 +129,7 @@ func compile(source Source, root *jsonc.Value, readsFiles bool) (*Scenario, erro
 	r.goal(top)
 	r.checkUse()
 	r.checkModel()
+	r.checkClosed()
 	if err := r.err(); err != nil {
 		return nil, err
 	}

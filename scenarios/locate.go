@@ -21,10 +21,10 @@ func (s *Scenario) Locate(err error) error {
 }
 
 func (s *Scenario) locate(wrong *queue.FieldError) Mistake {
-	m := Mistake{File: s.source.File, Field: wrong.Path, Problem: wrong.Problem}
+	m := Mistake{File: s.source.File, Field: wrong.Field, Problem: wrong.Problem}
 	// The metrics that were simulated are numbered otherwise than the file's, and
 	// settings such as "workers" are not in it. An absent run is at the top.
-	if v := s.root.Find(wrong.Path); wrong.Path == "run" || v != s.root && !strings.HasPrefix(wrong.Path, "metrics") {
+	if v := s.root.Find(wrong.Field); wrong.Field == "run" || v != s.root && !strings.HasPrefix(wrong.Field, "metrics") {
 		m.Line = int(v.Line)
 	}
 	return m

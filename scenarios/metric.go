@@ -130,6 +130,8 @@ func (r *reader) unknownKind(written expr.Metric) error {
 	switch places := r.s.places; {
 	case places.stations.has(word), places.classes.has(word), keywordOf(word) == "during", keywordOf(word) == "each":
 		return fmt.Errorf("%s needs a metric after it, as in %[1]s.mean_wait", text.Brief(written.Text))
+	case quantileMeant(word) != "" && text.Closest(word, r.env.Known()) == "":
+		return fmt.Errorf("unknown metric %q%s", text.Brief(word), didYouMean(quantileMeant(word)))
 	case alone && last.Called && meant(word, kindNames()) == "":
 		return fmt.Errorf("unknown function %q%s", text.Brief(word), expr.FunctionHint(word, nil))
 	case alone && !last.Called && (meant(word, kindNames()) == "" || text.Closest(word, r.env.Known()) != ""):

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/queueopt/queueopt/internal/jsonc"
 	"github.com/queueopt/queueopt/queue"
@@ -17,10 +18,22 @@ var (
 	breakdownFields = []string{"up", "repair"}
 
 	// The keywords are in the order of the constants that they stand for.
-	disciplines = []string{"fifo", "lifo", "random", "priority", "preemptive", "shared"}
-	shiftEnds   = []string{"finish", "resume", "restart"}
+	disciplines = keywords[queue.Discipline]()
+	shiftEnds   = keywords[queue.ShiftEnd]()
 	whenFull    = []string{"lose", "block"}
 )
+
+// keywords lists the words of a type's constants. Past the last, a value prints
+// with brackets.
+func keywords[T interface {
+	~int
+	String() string
+}]() (words []string) {
+	for value := T(0); !strings.HasSuffix(value.String(), ")"); value++ {
+		words = append(words, value.String())
+	}
+	return words
+}
 
 // A setting writes one of a station's fields at a design.
 type setting func(*design, *queue.Station)

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -67,6 +68,20 @@ func meant(word string, known []string) string {
 		}
 	}
 	return text.Closest(word, known)
+}
+
+var percentile = regexp.MustCompile(`(?:^|_)p(\d{2,4})(?:_|$)`)
+
+// quantileMeant returns the metric for a word such as wait_p95, or "".
+func quantileMeant(word string) string {
+	found := percentile.FindStringSubmatch(strings.ToLower(word))
+	switch {
+	case found == nil || found[1] == "100":
+		return ""
+	case strings.Contains(strings.ToLower(word), "wait"):
+		return "wait_quantile(0." + found[1] + ")"
+	}
+	return "sojourn_quantile(0." + found[1] + ")"
 }
 
 func didYouMean(word string) string {

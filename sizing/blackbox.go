@@ -22,7 +22,7 @@ func (p Problem) blackBox(e *queue.Experiment, x []float64) optimize.Problem {
 		Maximize:    p.Maximize,
 		Constraints: slices.Clone(p.Constraints),
 	}
-	for i, tally := range e.Tallies() {
+	for i, tally := range e.Outputs() {
 		box.Outputs = append(box.Outputs, optimize.Output{
 			Name: fmt.Sprintf("tally %d", i), Control: tally.Control, Ceiling: tally.Ceiling,
 		})
@@ -36,7 +36,7 @@ func (p Problem) blackBox(e *queue.Experiment, x []float64) optimize.Problem {
 // evaluator builds one network for each distinct point of a batch. A point
 // whose network cannot be built gets rows of NaN.
 func (p Problem) evaluator(e *queue.Experiment) optimize.Evaluator {
-	width := len(e.Tallies())
+	width := len(e.Outputs())
 	return func(ctx context.Context, trials []optimize.Trial, rows []float64) error {
 		networks := p.networks(trials)
 		runnable := make([]queue.Trial, 0, len(trials))

@@ -23,7 +23,7 @@ type Analysis struct {
 	Closed bool `json:"-"`
 }
 
-// A Load is the demand on one station, as in [queue.Load].
+// A Load is the demand on one station, as in [queue.StationLoad].
 type Load struct {
 	Name     string `json:"name"`
 	Rate     Number `json:"rate"`

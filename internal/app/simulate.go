@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/queueopt/queueopt/internal/stats"
+	"github.com/queueopt/queueopt/queue"
 	"github.com/queueopt/queueopt/scenarios"
 )
 
@@ -31,7 +32,7 @@ func Simulate(ctx context.Context, m *Model, o Options, so SimulateOptions) (*Si
 	s := &Simulation{
 		Version: FormatVersion, Seed: o.Seed, Replications: so.Replications, Confidence: o.Confidence,
 		Heading: m.heading(), Run: m.run(found.run), Variables: m.Design(), Defaulted: m.defaulted(),
-		Warnings: distinct(m.scenario.Warnings, found.warnings),
+		Warnings: distinct(m.scenario.Warnings, found.warnings), Closed: m.closed(found.run),
 	}
 	limited := map[string]bool{}
 	for _, c := range m.scenario.Constraints {
@@ -53,6 +54,19 @@ func Simulate(ctx context.Context, m *Model, o Options, so SimulateOptions) (*Si
 		s.Objective, s.Goal, s.objective = &objective.Interval, goal.Text, objective.estimate
 	}
 	return s, nil
+}
+
+// closed reports whether the model has customers who never leave.
+func (m *Model) closed(run queue.Run) bool {
+	if !m.HasNetwork() {
+		return false
+	}
+	network, err := m.Network()
+	if err != nil || !slices.ContainsFunc(network.Arrivals, func(a queue.Arrivals) bool { return a.Initial > 0 }) {
+		return false
+	}
+	traffic, err := queue.Analyze(network, run)
+	return err == nil && traffic.Closed
 }
 
 func newMeasure(text string, e stats.Estimate) Measure {

@@ -1,6 +1,9 @@
 package app
 
-import "github.com/queueopt/queueopt/internal/stats"
+import (
+	"github.com/queueopt/queueopt/internal/stats"
+	"github.com/queueopt/queueopt/queue"
+)
 
 // A Simulation is what simulate found.
 type Simulation struct {
@@ -21,8 +24,20 @@ type Simulation struct {
 	Goal string `json:"-"`
 	// Defaulted names the variables that have no value, and are at the middle of their range.
 	Defaulted []string `json:"-"`
+	// Closed says that some customers never leave.
+	Closed bool `json:"-"`
 
 	objective stats.Estimate
+}
+
+// Void reports whether a measure is about the network or a class, and has nothing
+// to tell because none of their customers ever leaves.
+func (s *Simulation) Void(m Measure) bool {
+	if !s.Closed || m.Kind == "" || m.Station != "" {
+		return false
+	}
+	sojourn, _ := s.Metrics.Find(queue.Metric{Kind: queue.MeanSojourn, Class: m.Class}.String())
+	return !sojourn.Estimate.Exists()
 }
 
 // A Limit is one of the scenario's constraints at a simulated design.

@@ -77,7 +77,7 @@ func (s *study) prepareNetwork(ctx context.Context, m *Model, settings queue.Set
 		return m.scenario.Locate(err)
 	}
 	s.layout = newLayout(settings.Metrics)
-	s.simulator.Width = len(s.experiment.Tallies())
+	s.simulator.Width = len(s.experiment.Outputs())
 	s.simulator.Evaluate = s.progress.inPieces(settings.Workers, func(ctx context.Context, trials []optimize.Trial, rows []float64) error {
 		own := make([]queue.Trial, len(trials))
 		for i, trial := range trials {

@@ -207,9 +207,9 @@ const (
 
 // A Visit is one line of the log. A time never reached is NaN.
 type Visit struct {
-	Customer, Class, Station  int
-	Counted                   bool
-	Arrive, Start, End, Leave float64
-	Wait, Service             float64
-	Outcome                   Outcome
+	Customer, Class, Station   int
+	Counted                    bool
+	Arrival, Start, End, Leave float64
+	Wait, Service              float64
+	Outcome                    Outcome
 }

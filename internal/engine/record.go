@@ -102,7 +102,7 @@ func (r *recorder) visit(t *tally, c *customer, outcome Outcome, ended, left flo
 	if r.log != nil {
 		v := Visit{
 			Customer: int(c.serial), Class: int(c.class), Station: t.index, Counted: c.counted, Outcome: outcome,
-			Arrive: c.arrive, Start: c.first, End: ended, Leave: left, Wait: c.wait, Service: c.service,
+			Arrival: c.arrive, Start: c.first, End: ended, Leave: left, Wait: c.wait, Service: c.service,
 		}
 		if outcome != WasServed {
 			v.Start, v.End = math.NaN(), math.NaN()

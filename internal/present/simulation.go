@@ -28,7 +28,7 @@ func Simulation(s *app.Simulation) string {
 func standardTable(s *app.Simulation) *display.Table {
 	grid := newGrid("mean_wait", "mean_sojourn", "utilization", "mean_queue", "p_abandon", "p_lost", "throughput", "arrived", "completed")
 	for _, m := range s.Metrics {
-		if m.Standard {
+		if m.Standard && !s.Void(m) {
 			grid.put(scope(m.Station, m.Class), m.Kind, titled(m.Kind, m.Unit, s.TimeUnit), plusMinus(m.Interval))
 		}
 	}

@@ -28,7 +28,7 @@ func (l *VisitLog) Add(v queue.Visit) error {
 	l.table.Int(v.Replication)
 	l.table.Int(v.Customer)
 	l.table.Text(v.Class, v.Station)
-	l.table.Number(v.Arrive, v.Start, v.End, v.Leave, v.Wait, v.Service)
+	l.table.Number(v.Arrival, v.Start, v.End, v.Leave, v.Wait, v.Service)
 	l.table.Text(v.Outcome.String())
 	return l.table.EndRow()
 }

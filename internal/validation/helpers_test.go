@@ -82,11 +82,11 @@ func logTo(visits *[]queue.Visit) queue.Settings {
 func diary(visits []queue.Visit) string {
 	visits = slices.DeleteFunc(slices.Clone(visits), func(v queue.Visit) bool { return !v.Counted })
 	slices.SortStableFunc(visits, func(a, b queue.Visit) int {
-		return cmp.Or(a.Customer-b.Customer, cmp.Compare(a.Arrive, b.Arrive), cmp.Compare(a.Station, b.Station))
+		return cmp.Or(a.Customer-b.Customer, cmp.Compare(a.Arrival, b.Arrival), cmp.Compare(a.Station, b.Station))
 	})
 	lines := make([]string, len(visits))
 	for i, v := range visits {
-		lines[i] = fmt.Sprintf("%d:%s %.9g ", v.Customer, v.Station, v.Arrive)
+		lines[i] = fmt.Sprintf("%d:%s %.9g ", v.Customer, v.Station, v.Arrival)
 		switch {
 		case v.Outcome == queue.Abandoned:
 			lines[i] += fmt.Sprintf("abandoned %.9g", v.Leave)

@@ -52,10 +52,10 @@ func checkJourneys(t *rapid.T, l ledger) {
 				mustGoOn := s.Next.Station != "" || s.Next.ShortestQueue != nil || s.Next.RoundRobin != nil || s.Next.ByClass != nil
 				require.False(t, v.Outcome == queue.Served && mustGoOn, "vanished after %+v", v)
 			} else if next := visits[i+1]; v.Outcome == queue.Served {
-				require.Equal(t, v.Leave, next.Arrive, "%+v then %+v", v, next)
+				require.Equal(t, v.Leave, next.Arrival, "%+v then %+v", v, next)
 				checkBlocking(t, l, v, next)
 			} else {
-				require.True(t, s.Retry.P > 0 && next.Station == v.Station && next.Arrive > v.Leave, "%+v then %+v", v, next)
+				require.True(t, s.Retry.P > 0 && next.Station == v.Station && next.Arrival > v.Leave, "%+v then %+v", v, next)
 			}
 		}
 	}
@@ -99,20 +99,20 @@ func checkVisit(t *rapid.T, s queue.Station, v queue.Visit) {
 	limit, limited := fixed(patience)
 	switch v.Outcome {
 	case queue.Served:
-		require.True(t, v.Arrive <= v.Start && v.Start <= v.End && v.End <= v.Leave, "%+v", v)
-		require.InDelta(t, v.End-v.Arrive, v.Wait+v.Service, 1e-9, "%+v", v)
-		require.True(t, interrupts(s) || same(v.Wait, v.Start-v.Arrive), "%+v", v)
-		require.False(t, limited && v.Start > v.Arrive+limit, "outstayed its patience: %+v", v)
+		require.True(t, v.Arrival <= v.Start && v.Start <= v.End && v.End <= v.Leave, "%+v", v)
+		require.InDelta(t, v.End-v.Arrival, v.Wait+v.Service, 1e-9, "%+v", v)
+		require.True(t, interrupts(s) || same(v.Wait, v.Start-v.Arrival), "%+v", v)
+		require.False(t, limited && v.Start > v.Arrival+limit, "outstayed its patience: %+v", v)
 		if s.Discipline != queue.Shared {
 			require.Positive(t, onDuty(s, v.Start), "nobody was on duty for %+v", v)
 			work, known := fixed(forClass(v.Class, s.ServiceByClass, s.Service))
 			require.True(t, !known || same(work, v.Service) || s.Shifts.AtEnd == queue.Restart && v.Service > work, "%+v", v)
 		}
 	case queue.Abandoned:
-		require.True(t, patience != nil && math.IsNaN(v.Start) && same(v.Wait, v.Leave-v.Arrive), "%+v", v)
+		require.True(t, patience != nil && math.IsNaN(v.Start) && same(v.Wait, v.Leave-v.Arrival), "%+v", v)
 		require.True(t, !limited || same(limit, v.Wait), "%+v", v)
 	default:
-		require.True(t, v.Leave == v.Arrive && v.Wait == 0 && math.IsNaN(v.Start), "%+v", v)
+		require.True(t, v.Leave == v.Arrival && v.Wait == 0 && math.IsNaN(v.Start), "%+v", v)
 		require.True(t, v.Outcome == queue.Lost || s.Balk != nil, "%+v", v)
 	}
 }
@@ -124,7 +124,7 @@ func checkRoom(t *rapid.T, l ledger, s queue.Station, visits []queue.Visit) {
 	for _, lost := range visits {
 		if lost.Outcome == queue.Lost {
 			there := slices.DeleteFunc(slices.Clone(visits), func(v queue.Visit) bool {
-				return !admitted(v) || v.Arrive > lost.Arrive || v.Leave < lost.Arrive
+				return !admitted(v) || v.Arrival > lost.Arrival || v.Leave < lost.Arrival
 			})
 			require.True(t, s.Capacity > 0 && len(there) >= s.Capacity, "there was room for %+v", lost)
 		}
@@ -168,12 +168,12 @@ func checkOrder(t *rapid.T, n queue.Network, s queue.Station, visits []queue.Vis
 	for _, starter := range visits {
 		for _, other := range visits {
 			now := starter.Start
-			if !(other.Arrive < now && now < other.Leave) || other.Start <= now {
+			if !(other.Arrival < now && now < other.Leave) || other.Start <= now {
 				continue
 			}
-			jumps := rank[other.Class] < rank[starter.Class] || rank[other.Class] == rank[starter.Class] && other.Arrive < starter.Arrive
+			jumps := rank[other.Class] < rank[starter.Class] || rank[other.Class] == rank[starter.Class] && other.Arrival < starter.Arrival
 			if s.Discipline == queue.LIFO {
-				jumps = other.Arrive > starter.Arrive
+				jumps = other.Arrival > starter.Arrival
 			}
 			require.False(t, jumps && s.Discipline != queue.Random, "%+v starts ahead of %+v", starter, other)
 		}

@@ -47,7 +47,7 @@ func (l ledger) stays(m queue.Metric) []stay {
 		}
 		whole := stay{came: math.Inf(1)}
 		for _, v := range visits {
-			whole.came, whole.leave = min(whole.came, v.Arrive), max(whole.leave, v.Leave)
+			whole.came, whole.leave = min(whole.came, v.Arrival), max(whole.leave, v.Leave)
 			whole.wait, whole.gotIn, whole.outcome = whole.wait+v.Wait, whole.gotIn || admitted(v), v.Outcome
 		}
 		whole.arrive, whole.untilStart = whole.came, whole.wait
@@ -56,7 +56,7 @@ func (l ledger) stays(m queue.Metric) []stay {
 		}
 		for _, v := range visits {
 			if v.Station == m.Station {
-				stays = append(stays, stay{whole.came, v.Arrive, v.Leave, v.Wait, v.Start - v.Arrive, admitted(v), v.Outcome})
+				stays = append(stays, stay{whole.came, v.Arrival, v.Leave, v.Wait, v.Start - v.Arrival, admitted(v), v.Outcome})
 			}
 		}
 	}
@@ -158,7 +158,7 @@ func (l ledger) moments() []float64 {
 		times = append(times, t)
 	}
 	for _, v := range l.visits {
-		times = append(times, v.Arrive, v.Start, v.End, v.Leave)
+		times = append(times, v.Arrival, v.Start, v.End, v.Leave)
 	}
 	times = slices.DeleteFunc(times, func(t float64) bool { return !(l.from <= t && t <= l.to) })
 	slices.Sort(times)
@@ -181,7 +181,7 @@ type headcount struct{ present, waiting, serving, blocked float64 }
 
 func census(visits []queue.Visit, t float64) (h headcount) {
 	for _, v := range visits {
-		if v.Arrive <= t && t < v.Leave {
+		if v.Arrival <= t && t < v.Leave {
 			h.present++
 			h.waiting += count(!(v.Start <= t))
 			h.blocked += count(v.End <= t)

@@ -174,7 +174,7 @@ type draws struct{ services, patiences []float64 }
 func drawsOf(n queue.Network, visits []queue.Visit) (came float64, route []string, at map[string]draws) {
 	came, at = math.Inf(1), map[string]draws{}
 	for _, v := range visits {
-		came = min(came, v.Arrive)
+		came = min(came, v.Arrival)
 		d, s := at[v.Station], stationNamed(n, v.Station)
 		if v.Outcome == queue.Served {
 			route = append(route, v.Station)
