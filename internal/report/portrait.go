@@ -53,7 +53,7 @@ func (v *view) at(station string, kind queue.Kind) app.Interval {
 }
 
 func (v *view) overloaded(station string) bool {
-	return slices.ContainsFunc(v.Traffic.Stations, func(l queue.Load) bool { return l.Station == station && l.Unstable })
+	return slices.ContainsFunc(v.Traffic.Stations, func(l queue.StationLoad) bool { return l.Station == station && l.Unstable })
 }
 
 // bottleneck names the most overloaded station or else the busiest, if there are several.
