@@ -199,11 +199,8 @@ func (r *Run) design(s *sample, estimates []estimate, alpha func(constraint int)
 		}
 		switch {
 		case e.n == 0:
-			forgiven := rounding * math.Abs(c.Limit)
-			if c.Function.Exact && e.value > forgiven {
-				forgiven += rounding * r.magnitude(j+1, s.x)
-			}
-			v.Holds, v.Misses = e.value <= forgiven, e.value > forgiven
+			v.Holds = r.forgives(j, s.x, e.value)
+			v.Misses = !v.Holds && !math.IsNaN(e.value)
 		case e.n >= fewestToCheck:
 			v.Holds, v.Misses = upper <= 0, e.lower(alpha(j)) > 0
 		default:
@@ -212,6 +209,17 @@ func (r *Run) design(s *sample, estimates []estimate, alpha func(constraint int)
 		d.Constraints = append(d.Constraints, v)
 	}
 	return d
+}
+
+// forgives reports whether an excess of constraint j that has no noise is at most
+// a rounding error.
+func (r *Run) forgives(j int, x []float64, excess float64) bool {
+	c := r.problem.Constraints[j]
+	forgiven := rounding * math.Abs(c.Limit)
+	if c.Function.Exact && excess > forgiven {
+		forgiven += rounding * r.magnitude(j+1, x)
+	}
+	return excess <= forgiven
 }
 
 // magnitude returns the size of the terms of exact function k, which may cancel.

@@ -55,7 +55,10 @@ func (j *judge) judge(ctx context.Context, marks []Mark, i int) error {
 		return err
 	}
 	m.Objective, m.Violation = j.natural(0, estimates[0].value), math.Inf(-1)
-	for _, e := range estimates[1:] {
+	for c, e := range estimates[1:] {
+		if e.n == 0 && e.value > 0 && j.forgives(c, m.X, e.value) {
+			e.value = 0
+		}
 		m.Violation = max(m.Violation, e.value)
 	}
 	m.Stationarity, m.KKTGap = math.NaN(), math.NaN()

@@ -114,6 +114,15 @@ func TestCompareSpendsMoreOnACloseCall(t *testing.T) {
 	assert.GreaterOrEqual(t, standings[0].FeasibleShare(), 29.0/30)
 }
 
+func TestCompareForgivesRoundingAsTheCheckDoes(t *testing.T) {
+	p := disc(0.1)
+	p.Constraints = []optimize.Constraint{{Function: optimize.Exact(func(x []float64) float64 { return x[0] + x[1] }), Limit: 0.3}}
+	standings, err := optimize.Compare(t.Context(), p, optimize.Contest{Runs: 1, Marks: 1},
+		optimize.Contender{Method: visiting([]float64{0.1, 0.2})}, optimize.Contender{Method: visiting([]float64{0.1, 0.200001})})
+	require.NoError(t, err)
+	assert.Equal(t, []float64{1, 0}, []float64{standings[0].FeasibleShare(), standings[1].FeasibleShare()})
+}
+
 func TestCompareMeasuresStationarity(t *testing.T) {
 	standings, err := optimize.Compare(t.Context(), disc(0), optimize.Contest{Runs: 2},
 		optimize.Contender{Method: &optimize.MGS{Iterations: 1000, Gamma: 0.2, Mu: optimize.Zero}}, optimize.Contender{Method: &optimize.PGS{Iterations: 3}})

@@ -91,7 +91,8 @@ func TestSamplersFindAConstrainedOptimum(t *testing.T) {
 func TestSamplersLeaveALocalOptimum(t *testing.T) {
 	// Branin's function, tilted so that only the basin at (−π, 12.275) is best.
 	branin := func(x []float64) float64 {
-		return math.Pow(x[1]-5.1/(4*math.Pi*math.Pi)*x[0]*x[0]+5/math.Pi*x[0]-6, 2) + 10*(1-1/(8*math.Pi))*math.Cos(x[0]) + 10 + x[0]
+		valley := x[1] - 5.1/(4*math.Pi*math.Pi)*x[0]*x[0] + 5/math.Pi*x[0] - 6
+		return valley*valley + 10*(1-1/(8*math.Pi))*math.Cos(x[0]) + 10 + x[0]
 	}
 	p := optimize.Problem{
 		Variables: []optimize.Variable{{Min: -5, Max: 10}, {Min: 0, Max: 15}}, Start: []float64{3 * math.Pi, 2.475},

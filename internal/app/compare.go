@@ -121,8 +121,11 @@ func (m *Model) designInRange() []float64 {
 }
 
 // refusal starts a method without simulating, so that one that cannot serve the
-// problem says so before the others have spent their time.
+// problem says so before any time is spent.
 func refusal(ctx context.Context, p optimize.Problem, method optimize.Method) error {
+	if _, auto := method.(*optimize.Auto); auto {
+		return nil // it serves every problem
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	p.Evaluator = func(context.Context, []optimize.Trial, []float64) error {

@@ -22,6 +22,9 @@ func Tune(ctx context.Context, m *Model, o Options, to TuneOptions) (*Tuning, er
 		return nil, err
 	}
 	defer search.Close()
+	if err := refusal(ctx, search.Problem, method); err != nil {
+		return nil, BadInput(err)
+	}
 	audit := search.connection.audit
 	result, err := search.Minimize(ctx, optimize.Settings{Seed: o.Seed, Confidence: o.Confidence, Budget: audit.share(to.Budget)}, method)
 	if result == nil {
