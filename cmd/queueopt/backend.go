@@ -88,7 +88,7 @@ func timeoutFlag(cmd *cobra.Command, target *time.Duration) {
 func (f *backendFlags) complete(workers int, note func(string)) backend.Options {
 	o := f.options
 	o.Workers, o.Note = workers, note
-	o.Cluster.Version, o.Cluster.Credentials = version(), cluster.ReadCredentials(os.Getenv)
+	o.Version, o.Cluster.Credentials = version(), cluster.ReadCredentials(os.Getenv)
 	return o
 }
 
@@ -119,7 +119,7 @@ func (in *invocation) connect() error {
 	if err != nil {
 		return err
 	}
-	in.options.Connect, in.disconnect = []app.Connector{b.Connect}, sync.OnceFunc(b.Close)
+	in.options.Connect, in.options.Memory, in.disconnect = []app.Connector{b.Connect}, b, sync.OnceFunc(b.Close)
 	return nil
 }
 

@@ -54,7 +54,7 @@ func BenchmarkClusterBatch(b *testing.B) {
 	worker.awaitNote("Ready")
 	m, err := app.Open(modelScenario, nil)
 	require.NoError(b, err)
-	remote, err := backend.Open(b.Context(), backend.Options{Cluster: cluster.Options{URL: url, Version: version()}, Note: func(string) {}})
+	remote, err := backend.Open(b.Context(), backend.Options{Version: version(), Cluster: cluster.Options{URL: url}, Note: func(string) {}})
 	require.NoError(b, err)
 	defer remote.Close()
 	o := app.DefaultOptions()

@@ -60,14 +60,22 @@ func Compare(ctx context.Context, m *Model, o Options, co CompareOptions) (*Comp
 			c.Warnings = append(c.Warnings, fmt.Sprintf("Method %s is left out: %v.", contender.Name, err))
 		}
 	}
-	standings, err := optimize.Compare(ctx, search.Problem, optimize.Contest{
-		Runs: c.Runs, Seed: o.Seed, Confidence: o.Confidence, Budget: co.Budget, Workers: o.Workers,
-		Progress: func(i int, share float64) {
-			if report != nil {
-				report(Progress{Phase: able[i].Name, Share: (float64(i) + share) / float64(len(able))})
-			}
-		},
-	}, able...)
+	var standings []optimize.Standing
+	for i := 0; i < len(able) && err == nil; i++ {
+		contest := optimize.Contest{
+			Runs: c.Runs, Seed: o.Seed, Confidence: o.Confidence, Budget: co.Budget, Workers: o.Workers,
+			Progress: func(_ int, share float64) {
+				if report != nil {
+					report(Progress{Phase: able[i].Name, Share: (float64(i) + share) / float64(len(able))})
+				}
+			},
+		}
+		var standing []optimize.Standing
+		standing, err = remember(o.Memory, search.simulator.Job, "compare "+able[i].Name, func() ([]optimize.Standing, error) {
+			return optimize.Compare(ctx, search.Problem, contest, able[i])
+		})
+		standings = append(standings, standing...)
+	}
 	if err != nil && (ctx.Err() == nil || len(standings) == 0) {
 		return nil, err
 	}

@@ -24,6 +24,8 @@ type Options struct {
 	Progress func(Progress)
 	// Connect is applied in order to the Simulator of each job.
 	Connect []Connector
+	// Memory, if set, spares the parts of the work that an earlier run finished.
+	Memory Memory
 }
 
 // DefaultOptions returns the options of a command with no flags.

@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/queueopt/queueopt/internal/stats"
@@ -17,7 +18,9 @@ func Simulate(ctx context.Context, m *Model, o Options, so SimulateOptions) (*Si
 	if err != nil {
 		return nil, err
 	}
-	found, err := study.run(ctx, o)
+	found, err := remember(o.Memory, study.simulator.Job, fmt.Sprint("simulate ", so.Replications), func() (findings, error) {
+		return study.run(ctx, o)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -31,8 +34,8 @@ func Simulate(ctx context.Context, m *Model, o Options, so SimulateOptions) (*Si
 	}
 	s := &Simulation{
 		Version: FormatVersion, Seed: o.Seed, Replications: so.Replications, Confidence: o.Confidence,
-		Heading: m.heading(), Run: m.run(found.run), Variables: m.Design(), Defaulted: m.defaulted(),
-		Warnings: distinct(m.scenario.Warnings, found.warnings), Closed: m.closed(found.run),
+		Heading: m.heading(), Run: m.run(found.Run), Variables: m.Design(), Defaulted: m.defaulted(),
+		Warnings: distinct(m.scenario.Warnings, found.Warnings), Closed: m.closed(found.Run),
 	}
 	limited := map[string]bool{}
 	for _, c := range m.scenario.Constraints {

@@ -15,8 +15,8 @@ import (
 )
 
 // outputBatch is how many replications of a program are asked for at once:
-// enough to keep a cluster busy.
-const outputBatch = 1024
+// enough to keep a cluster busy, within outputCells of rows.
+const outputBatch, outputCells = 1 << 14, 1 << 22
 
 // A study is a model made ready to be simulated at its own design.
 type study struct {
@@ -29,11 +29,12 @@ type study struct {
 	progress     *tracker
 }
 
-// findings are the estimates of a study's metrics or outputs.
+// findings are the estimates of a study's metrics or outputs. The fields are
+// exported for a Memory.
 type findings struct {
-	estimates []stats.Estimate
-	run       queue.Run
-	warnings  []string
+	Estimates []stats.Estimate
+	Run       queue.Run
+	Warnings  []string
 }
 
 func (m *Model) newStudy(ctx context.Context, o Options, so SimulateOptions) (*study, error) {
@@ -123,7 +124,7 @@ func (s *study) run(ctx context.Context, o Options) (findings, error) {
 	} else {
 		found, err = s.runOutputs(ctx, o, replicate)
 	}
-	found.warnings = distinct(found.warnings, c.warnings())
+	found.Warnings = distinct(found.Warnings, c.warnings())
 	return found, err
 }
 
@@ -134,9 +135,9 @@ func (s *study) runNetwork(ctx context.Context, replicate replicator) (findings,
 	if err != nil {
 		return findings{}, err
 	}
-	found := findings{run: result.Run, warnings: result.Warnings}
+	found := findings{Run: result.Run, Warnings: result.Warnings}
 	for _, e := range result.Estimates {
-		found.estimates = append(found.estimates, stats.Estimate(e))
+		found.Estimates = append(found.Estimates, stats.Estimate(e))
 	}
 	return found, nil
 }
@@ -144,8 +145,9 @@ func (s *study) runNetwork(ctx context.Context, replicate replicator) (findings,
 func (s *study) runOutputs(ctx context.Context, o Options, replicate replicator) (findings, error) {
 	width := s.simulator.Width
 	sample := stats.NewSample(width, s.replications)
-	for first := 0; first < s.replications; first += outputBatch {
-		trials := make([]queue.Trial, min(outputBatch, s.replications-first))
+	size := min(outputBatch, max(outputCells/width, 1))
+	for first := 0; first < s.replications; first += size {
+		trials := make([]queue.Trial, min(size, s.replications-first))
 		for i := range trials {
 			trials[i].Replication = rng.Replication{Seed: o.Seed, Purpose: rng.Simulation, Index: uint32(first + i)}
 		}
@@ -158,14 +160,14 @@ func (s *study) runOutputs(ctx context.Context, o Options, replicate replicator)
 	}
 	var found findings
 	for column := range width {
-		found.estimates = append(found.estimates, sample.Output(column, o.Confidence))
+		found.Estimates = append(found.Estimates, sample.Output(column, o.Confidence))
 	}
 	return found, nil
 }
 
 // estimate returns an expression's value, with the interval that its parts give it.
 func (s *study) estimate(e scenarios.Expression, found findings, confidence float64) stats.Estimate {
-	parts := arguments(e, s.layout, found.estimates)
+	parts := arguments(e, s.layout, found.Estimates)
 	if e.Single {
 		return parts[0]
 	}

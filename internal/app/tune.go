@@ -26,7 +26,9 @@ func Tune(ctx context.Context, m *Model, o Options, to TuneOptions) (*Tuning, er
 		return nil, BadInput(err)
 	}
 	audit := search.connection.audit
-	result, err := search.Minimize(ctx, optimize.Settings{Seed: o.Seed, Confidence: o.Confidence, Budget: audit.share(to.Budget)}, method)
+	result, err := remember(o.Memory, search.simulator.Job, "tune", func() (*optimize.Result, error) {
+		return search.Minimize(ctx, optimize.Settings{Seed: o.Seed, Confidence: o.Confidence, Budget: audit.share(to.Budget)}, method)
+	})
 	if result == nil {
 		return nil, err
 	}

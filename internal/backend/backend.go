@@ -8,7 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/queueopt/queueopt/internal/app"
@@ -23,6 +23,8 @@ import (
 
 // Options say where simulations run.
 type Options struct {
+	// Version is that of this queueopt.
+	Version string
 	// Command is the outside simulator, if any. A coordinator does not run it.
 	Command []string
 	// Timeout is the longest wait for one of its answers, or 0 for no limit.
@@ -47,7 +49,7 @@ type Backend struct {
 	programs   *program.Pool
 	client     *cluster.Client
 	checkpoint *checkpoint.File
-	skipping   sync.Once
+	skipped    atomic.Bool // the checkpoint lacks some rows
 }
 
 // Open checks the command, connects to the cluster and opens the checkpoint.
@@ -69,7 +71,7 @@ func Open(ctx context.Context, o Options) (_ *Backend, err error) {
 }
 
 func (o Options) dial(ctx context.Context) (*cluster.Client, error) {
-	o.Cluster.Note = o.Note
+	o.Cluster.Note, o.Cluster.Version = o.Note, o.Version
 	if o.Command != nil {
 		// Machines may keep one program in different folders.
 		words := make([]string, len(o.Command))
@@ -154,9 +156,25 @@ func (b *Backend) announce(ctx context.Context, s app.Simulator) (batch.Evaluato
 }
 
 func (b *Backend) saySkipping() {
-	b.skipping.Do(func() {
-		b.options.Note("These simulations are too quick to be worth their room in the checkpoint; a resumed run will repeat those it lacks.")
-	})
+	if !b.skipped.Swap(true) {
+		b.options.Note("These simulations are too quick to be worth their room, so from here the checkpoint keeps only each finished result.")
+	}
+}
+
+// Recall implements [app.Memory]. Unlike a row, a result holds for one version only.
+func (b *Backend) Recall(name string) []byte {
+	if b.checkpoint == nil {
+		return nil
+	}
+	return b.checkpoint.Result(b.options.Version + name)
+}
+
+// Keep implements [app.Memory]. While every row is saved, there is no need to.
+func (b *Backend) Keep(name string, data []byte) error {
+	if !b.skipped.Load() {
+		return nil
+	}
+	return b.checkpoint.SaveResult(b.options.Version+name, data)
 }
 
 // Close ends the programs, leaves the cluster and completes the checkpoint.

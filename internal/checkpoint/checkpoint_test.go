@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"context"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -187,4 +188,18 @@ func TestQuickRowsDoNotFillTheDisk(t *testing.T) {
 	}
 	assert.True(t, skipped)
 	assert.InDelta(t, freeBytes, f.size(), 3<<20)
+}
+
+func TestResultsLieAmongTheRows(t *testing.T) {
+	path, _ := saved(t, 2)
+	f, err := Open(path, fingerprint())
+	require.NoError(t, err)
+	require.NoError(t, errors.Join(f.SaveResult("a", []byte("first")), f.Close()))
+	assert.Equal(t, 1, resume(t, path, "a", someTrials(3)))
+	f, err = Open(path, fingerprint())
+	require.NoError(t, err)
+	defer f.Close()
+	assert.Equal(t, 3, f.Saved)
+	assert.Equal(t, "first", string(f.Result("a")))
+	assert.Nil(t, f.Result("b"))
 }

@@ -26,6 +26,7 @@ type File struct {
 	// after them were torn or damaged.
 	Saved   int
 	Dropped int64
+	results map[key][]byte // as they were when opened
 
 	mu sync.Mutex
 	// offsets has the rows that were there at the start. A trial that was run twice,
@@ -41,7 +42,7 @@ type File struct {
 // Open opens or creates the checkpoint of a run. A file that it refuses is left as
 // it was. The caller must call Close.
 func Open(path string, run Fingerprint) (*File, error) {
-	f := &File{path: path, offsets: map[key]int64{}, repeats: map[key]int64{}}
+	f := &File{path: path, offsets: map[key]int64{}, repeats: map[key]int64{}, results: map[key][]byte{}}
 	if err := f.open(run); err != nil {
 		_ = f.file.Close()
 		return nil, fmt.Errorf("cannot use %s: %w", path, cause(err))
@@ -76,7 +77,7 @@ func (f *File) open(run Fingerprint) (err error) {
 		return fmt.Errorf("%w; name another file, or delete this one to start afresh", cause(err))
 	}
 	if f.end > 0 {
-		f.end, err = scan(f.file, f.end, info.Size(), f.index)
+		f.end, err = f.scan(f.end, info.Size())
 	}
 	f.Dropped, f.torn = info.Size()-f.end, info.Size() > f.end
 	return err

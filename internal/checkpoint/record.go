@@ -58,10 +58,9 @@ func record(keys []key, rows []float64, indices []int) []byte {
 	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
 }
 
-// scan tells found where each row is in the records from start to size. It returns
-// the end of the last whole one.
-func scan(file io.ReaderAt, start, size int64, found func(k key, offset int64)) (end int64, err error) {
-	r := bufio.NewReaderSize(io.NewSectionReader(file, start, size-start), 1<<20)
+// scan indexes the records from start to size. It returns the end of the last whole one.
+func (f *File) scan(start, size int64) (end int64, err error) {
+	r := bufio.NewReaderSize(io.NewSectionReader(f.file, start, size-start), 1<<20)
 	var data []byte
 	for end = start; ; end += int64(len(data)) {
 		head, err := r.Peek(recordHead)
@@ -71,8 +70,11 @@ func scan(file io.ReaderAt, start, size int64, found func(k key, offset int64)) 
 			return end, err
 		}
 		count, width := int64(binary.LittleEndian.Uint32(head)), int64(binary.LittleEndian.Uint32(head[4:]))
-		entry := keySize + 8*width
-		if count == 0 || count > (size-end-recordHead-recordTail)/entry {
+		entry, isResult := keySize+8*width, count == 0
+		if isResult {
+			count, entry = 1, keySize+width
+		}
+		if count > (size-end-recordHead-recordTail)/entry {
 			return end, nil
 		}
 		body := int(recordHead + count*entry)
@@ -83,8 +85,12 @@ func scan(file io.ReaderAt, start, size int64, found func(k key, offset int64)) 
 		if crc32.ChecksumIEEE(data[:body]) != binary.LittleEndian.Uint32(data[body:]) {
 			return end, nil
 		}
+		if isResult {
+			f.results[key(data[recordHead:])] = slices.Clone(data[recordHead+keySize : body])
+			continue
+		}
 		for at := recordHead; at < body; at += int(entry) {
-			found(key(data[at:]), end+int64(at+keySize))
+			f.index(key(data[at:]), end+int64(at+keySize))
 		}
 	}
 }

@@ -125,7 +125,7 @@ func (j *Job) mend(ctx context.Context) {
 	if !c.conn.IsConnected() {
 		return
 	}
-	asked := time.Now()
+	asked, reconnects := time.Now(), c.conn.Stats().Reconnects
 	consumer, err := c.js.Consumer(ctx, j.id.stream(), consumerName)
 	switch {
 	case errors.Is(err, jetstream.ErrStreamNotFound), errors.Is(err, jetstream.ErrConsumerNotFound):
@@ -136,6 +136,8 @@ func (j *Job) mend(ctx context.Context) {
 		}
 	case err == nil && consumer.CachedInfo().NumPending == 0 && consumer.CachedInfo().NumAckPending == 0:
 		j.resend(asked.Add(-c.options.beat))
+	case err != nil && ctx.Err() == nil && c.conn.IsConnected() && reconnects == c.conn.Stats().Reconnects:
+		c.noteOnce("The work queue does not answer (%v); waiting for the server that holds it.", err)
 	}
 }
 
