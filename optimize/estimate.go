@@ -7,6 +7,10 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
+// hiddenSkew over n is the skewness of a mean that n replications could hide:
+// four standard errors of a normal sample's.
+const hiddenSkew = 10.0
+
 // An estimate is what a sample shows of one function, in standard form.
 type estimate struct {
 	value float64 // +Inf if the design cannot run, NaN if nothing was simulated
@@ -40,10 +44,8 @@ func (e estimate) upper(alpha float64) float64 { return e.value + e.reach(alpha,
 // lower returns a bound that exceeds the true value with a chance of at most alpha.
 func (e estimate) lower(alpha float64) float64 { return e.value - e.reach(alpha, -e.skew, e.fall) }
 
-// reach is Student's margin, widened in three ways and never narrowed: for the
-// skewness seen (the first Cornish-Fisher term), for the skewness that so few
-// replications could hide, and for rare events, where it is at least the exact
-// Poisson margin.
+// reach is Student's margin, widened and never narrowed: for the skewness seen,
+// for the skewness that so few replications could hide, and for rare events.
 func (e estimate) reach(alpha, skew float64, events []rareEvent) float64 {
 	if e.n == 0 {
 		return 0
@@ -51,14 +53,37 @@ func (e estimate) reach(alpha, skew float64, events []rareEvent) float64 {
 	if e.groups < 2 || alpha <= 0 {
 		return math.Inf(1)
 	}
-	const hiddenSkew = 5 // over n: two standard errors of a sample's skewness
-	t := -distuv.StudentsT{Sigma: 1, Nu: float64(e.groups - 1)}.Quantile(alpha)
-	z := normalScore(alpha)
-	reach := e.se * (t + (max(0, skew)+hiddenSkew/float64(e.n))*(2*z*z+1)/6)
+	const (
+		counted     = 0.05 // standard errors that one event must be worth
+		leastShrunk = 0.2  // keeps the margin finite, at over a hundred times the spread
+	)
+	var rare, effects float64
 	for _, event := range events {
-		reach += event.effect * (0.5 + (-math.Log(alpha)-0.5)/float64(1+event.seen))
+		rare += event.effect * (0.5 + (-math.Log(alpha)-0.5)/float64(1+event.seen))
+		effects += event.effect
 	}
-	return reach
+	if skew = max(0, skew); effects >= counted*e.se {
+		// A count of events: with the Cornish-Fisher term, this is at least the exact margin.
+		return e.se*e.score(alpha, skew) + rare
+	}
+	// An amount, whose spread may grow with its mean: the margin for a gamma
+	// variable of that skewness, in the form of Wilson and Hilferty.
+	skew += hiddenSkew / float64(e.n)
+	shrunk := max(leastShrunk, 1-skew*skew/36-studentScore(alpha, e.groups)*skew/6)
+	return e.se*2/skew*(1/(shrunk*shrunk*shrunk)-1) + rare
+}
+
+// score is Student's, plus the first Cornish-Fisher term for that skewness and
+// half of what could be hidden.
+func (e estimate) score(alpha, skew float64) float64 {
+	z := normalScore(alpha)
+	return studentScore(alpha, e.groups) + (skew+hiddenSkew/2/float64(e.n))*(2*z*z+1)/6
+}
+
+// studentScore returns the standard errors by which a normal mean of that many
+// groups falls short with chance alpha.
+func studentScore(alpha float64, groups int) float64 {
+	return -distuv.StudentsT{Sigma: 1, Nu: float64(groups - 1)}.Quantile(alpha)
 }
 
 // normalScore returns the z that a standard normal exceeds with chance alpha.

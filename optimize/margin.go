@@ -83,7 +83,7 @@ func (t *tuner) planCheck(at []estimate, available, failures int) marginPlan {
 		// the first gets more of the error and a wider margin.
 		risk = min(risk, 0.07)
 		if t.settings.Budget > 0 {
-			p.share, risk = lastShare, min(risk, 0.025)
+			p.share, risk = lastShare, min(risk, 0.01)
 		}
 		p.alpha, p.caution = t.errorLeft*p.share*onlyLookShare/binding, normalScore(risk/binding)
 	}

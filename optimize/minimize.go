@@ -44,6 +44,9 @@ func Minimize(ctx context.Context, p Problem, s Settings, method Method) (*Resul
 		method = &Auto{}
 	}
 	r := newRun(p, s)
+	if err := r.probe(); err != nil {
+		return nil, fmt.Errorf("optimize: %w", err)
+	}
 	today, err := r.measureToday(ctx)
 	if err == nil {
 		err = r.searchAndCheck(ctx, method)

@@ -10,6 +10,8 @@ const (
 	// whole scale. Exact constraints come first where not all can be met.
 	priceCeiling = 1e4
 	exactFirst   = 1e2
+	// A step goes at most this part of the way to a hyperbola's asymptote.
+	nearest = 0.75
 )
 
 // A proposal is a step that a model suggests.
@@ -56,12 +58,31 @@ func (m *model) hyperbolic(k, c int) bool {
 	return bend > m.bendError[k][c] && bend < steepest*slope && -m.bend[0][c]*slope <= cancels*bend*math.Abs(m.slope[0][c])
 }
 
+// pole returns where a hyperbola has its asymptote.
+func (m *model) pole(k, c int) float64 { return 2 * m.slope[k][c] / m.bend[k][c] }
+
+// poles returns the nearest asymptotes of the simulated constraints below and
+// above the centre, which may be infinite.
+func (t *tuner) poles(m *model, c int) (below, above float64) {
+	below, above = math.Inf(-1), math.Inf(1)
+	for j, constraint := range t.problem.Constraints {
+		if constraint.Function.Exact || !m.hyperbolic(j+1, c) || beyondNoise(m.bend[j+1][c], m.bendError[j+1][c]) == 0 {
+			continue
+		}
+		if pole := m.pole(j+1, c); pole < 0 {
+			below = max(below, pole)
+		} else {
+			above = min(above, pole)
+		}
+	}
+	return below, above
+}
+
 // curve follows function k along coordinate c. A convex one is taken to be the
 // hyperbola with the measured slope and bend, as in the method of moving
 // asymptotes: it levels off on one side and soars on the other, and so holds
 // much further out than a parabola for waits, losses and risks.
 func (m *model) curve(k, c int, z float64) curve {
-	const nearest = 0.6 // of the way to the asymptote; a parabola goes on from there
 	slope, bend := m.slope[k][c], m.bend[k][c]
 	if bend <= m.bendError[k][c] {
 		bend = 0
@@ -69,7 +90,7 @@ func (m *model) curve(k, c int, z float64) curve {
 	if !m.hyperbolic(k, c) {
 		return curve{(slope + bend*z/2) * z, slope + bend*z, bend}
 	}
-	pole := 2 * slope / bend
+	pole := m.pole(k, c)
 	along := pole * min(z/pole, nearest)
 	rest, beyond := 1-along/pole, z-along
 	at := curve{slope * along / rest, slope / (rest * rest), bend / (rest * rest * rest)}
@@ -106,7 +127,9 @@ func (t *tuner) expand(m *model, excess, z, y []float64, reach float64) (quadrat
 	}
 	for c := range diagonal {
 		diagonal[c] = max(diagonal[c], flattest*centre.diagonal[c])
-		q.low[c], q.high[c] = clamp(-reach, m.low[c], m.high[c]), clamp(reach, m.low[c], m.high[c])
+		below, above := t.poles(m, c)
+		q.low[c] = clamp(max(-reach, nearest*below), m.low[c], m.high[c])
+		q.high[c] = clamp(min(reach, nearest*above), m.low[c], m.high[c])
 	}
 	q.bend = centre.withDiagonal(diagonal)
 	for c, pull := range q.bend.times(z) {

@@ -48,12 +48,19 @@ func (t *tuner) refine(ctx context.Context) error {
 		excess := t.adopt(m)
 		o := t.assess(m, excess)
 		resized := t.resize(m, excess)
+		if resized && t.blind(m, excess) {
+			continue // look wider before giving the constraint up
+		}
 		t.restrain(m, o)
 		moved, err := t.advance(ctx, m, excess, !o.near || !o.drowned())
 		if err != nil {
 			return err
 		}
+		t.followStep(m)
 		t.record(m.at)
+		if resized {
+			t.reach = max(t.reach, firstReach/2) // the radii were to blame
+		}
 
 		wanted := t.replicationsWanted(m, o)
 		arrived := o.near && o.gain <= max(t.tolerance()*o.worth, plainGain*o.loss)
@@ -84,6 +91,7 @@ func (t *tuner) refine(ctx context.Context) error {
 func (t *tuner) adopt(m *model) []float64 {
 	t.model, t.lastRan = m, m.centre.x
 	t.noteIncumbent(m.centre)
+	t.noteScarcity(m.at)
 	t.rescale(m)
 	excess := make([]float64, len(t.y))
 	for j := range excess {
@@ -192,13 +200,11 @@ func (t *tuner) replicationsWanted(m *model, o outlook) int {
 func (t *tuner) resize(m *model, excess []float64) (misled bool) {
 	const (
 		bendOfObjective  = 0.02 // over all variables, as a part of the objective
-		bendOfConstraint = 0.3  // as a part of the steepest slope
+		bendOfConstraint = 0.3  // as a part of the slope
+		leastSlope       = 0.05
 		usual            = 0.15 // as a part of the variable
 	)
-	blind := false
-	for j := range excess {
-		blind = blind || excess[j] > 0 && largest(m.slope[j+1]) == 0 && !t.problem.Constraints[j].Function.Exact
-	}
+	blind := t.blind(m, excess)
 	steepest := make([]float64, len(m.slope))
 	for k := range steepest {
 		steepest[k] = largest(m.slope[k]) + largest(m.slopeError[k])
@@ -210,7 +216,9 @@ func (t *tuner) resize(m *model, excess []float64) (misled bool) {
 		for j, y := range t.y {
 			k := j + 1
 			if bend := beyondNoise(m.bend[k][c], m.bendError[k][c]); bend > 0 && (y > 0 || excess[j] > -steepest[k]) {
-				room = min(room, t.fineness*bendOfConstraint*max(steepest[k], excess[j]/2)/bend)
+				// Near a minimum in this variable, its share of the scale stands in for the slope.
+				slope := max(math.Abs(m.slope[k][c])+m.slopeError[k][c], leastSlope*t.scale[k]/float64(len(t.free)))
+				room = min(room, t.fineness*bendOfConstraint*slope/bend)
 			}
 			noise += y * m.slopeError[k][c]
 		}
@@ -232,6 +240,16 @@ func (t *tuner) resize(m *model, excess []float64) (misled bool) {
 		misled = misled || room < 0.4 && t.radius[c] < m.radius[c] || blind && t.radius[c] > m.radius[c]
 	}
 	return misled
+}
+
+// blind reports whether the model misses a simulated constraint and sees no way to change it.
+func (t *tuner) blind(m *model, excess []float64) bool {
+	for j, c := range t.problem.Constraints {
+		if !c.Function.Exact && excess[j] > 0 && largest(m.slope[j+1]) == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // narrow responds to a model whose every step failed, and reports whether a
@@ -282,7 +300,7 @@ func (t *tuner) retreat() bool {
 				x[i] += (refuge[i] - x[i]) / 2
 			}
 			t.lastRan = nil
-			t.moveTo(x)
+			t.x = x
 			return true
 		}
 	}

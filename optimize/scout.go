@@ -9,6 +9,9 @@ import (
 	"github.com/queueopt/queueopt/rng"
 )
 
+// mostScattered limits the search of a flat problem.
+const mostScattered = 2000
+
 // A scouting is a rough look at designs far apart, all on the same few replications.
 type scouting struct {
 	*tuner
@@ -16,6 +19,10 @@ type scouting struct {
 	end          int // of the run's simulations
 	best         sighting
 	closest      sighting // of those that miss a limit
+	// flat says that every design so far gave the same simulated values as the first.
+	flat      bool
+	first     []estimate
+	scattered int
 	// margin, if set, is the slack that a constraint must have to count as holding.
 	margin func(e estimate) float64
 }
@@ -28,15 +35,15 @@ type sighting struct {
 }
 
 func (s sighting) better(than sighting) bool {
-	return s.miss < than.miss || s.miss == than.miss && s.objective < than.objective
+	return s.miss < than.miss || s.miss == 0 && than.miss == 0 && s.objective < than.objective
 }
 
 // scout moves the start to the right order of magnitude, and out of a region
 // that is overloaded, flat or cannot run, where slopes say little.
 func (t *tuner) scout(ctx context.Context) error {
-	const looks = 32 // about how many designs a scouting takes
+	looks := min(32, 12+4*len(t.free)) // about how many designs a scouting takes
 	s := scouting{tuner: t, end: t.spent + t.searchLeft()/3}
-	s.replications = t.Replications(rng.Pilot, int(clamp(float64(t.searchLeft()/4/looks), 1, float64(t.fewest))))
+	s.replications = t.Replications(rng.Pilot, min(t.fewest, max(t.searchLeft()/4/looks, min(2, 1+t.searchLeft()/looks/2))))
 	for j, c := range t.problem.Constraints {
 		t.scale[j+1] = cmp.Or(limitScale(c), 1)
 	}
@@ -53,6 +60,14 @@ func (t *tuner) scout(ctx context.Context) error {
 		before := s.best
 		if _, err := s.look(ctx, s.scatter()...); err != nil {
 			return err
+		}
+		// Where all is flat, a search has nothing better to spend its simulations on.
+		for s.flat {
+			if seen, err := s.look(ctx, s.scatter()...); err != nil {
+				return err
+			} else if seen == nil || s.scattered > mostScattered {
+				break
+			}
 		}
 		if s.best.better(before) {
 			if err := s.rescaleAll(ctx); err != nil {
@@ -90,7 +105,18 @@ func (t *tuner) settleByScale(ctx context.Context) error {
 	if seen, err := s.look(ctx, t.x); seen == nil {
 		return err
 	}
-	return s.alongRay(ctx, s.heading(), 0.02, 1e-4)
+	return s.alongRay(ctx, s.heading(1), 0.02, 1e-4)
+}
+
+// sheer reports whether a design surely misses a limit several times over.
+func (s *scouting) sheer(seen sighting) bool {
+	const times = 5
+	for j, c := range s.problem.Constraints {
+		if e := seen.at[j+1]; c.Limit != 0 && !c.Function.Exact && finite(e.value) && e.value > max(times*s.scale[j+1], 3*e.se) {
+			return true
+		}
+	}
+	return false
 }
 
 // coarse reports whether the closest miss is lost in noise that is large beside its limit.
@@ -106,6 +132,9 @@ func (s *scouting) coarse() bool {
 // look simulates as many of the designs as the scouting can pay for, and moves
 // to the best so far.
 func (s *scouting) look(ctx context.Context, designs ...[]float64) ([]sighting, error) {
+	if s.margin == nil && s.tooScarce() {
+		s.end = s.searchEnd // nothing else will use it
+	}
 	var samples []*sample
 	for _, x := range designs[:min(len(designs), max(0, s.end-s.spent)/len(s.replications))] {
 		samples = append(samples, s.newSample(x))
@@ -127,6 +156,18 @@ func (s *scouting) look(ctx context.Context, designs ...[]float64) ([]sighting, 
 			next.miss = math.Inf(1)
 		}
 		s.noteIncumbent(sample)
+		s.noteScarcity(at)
+		if s.first == nil {
+			s.first, s.flat = at, true
+		}
+		for k, e := range at {
+			if f, _, _ := s.function(k); !f.Exact && e.value != s.first[k].value {
+				s.flat = false
+			}
+		}
+		if next.miss == 0 {
+			s.sighted = at
+		}
 		if next.miss > 0 && (s.closest.x == nil || next.better(s.closest)) {
 			s.closest = next
 		}
@@ -146,8 +187,8 @@ func (s *scouting) look(ctx context.Context, designs ...[]float64) ([]sighting, 
 // few variables, any one of them that is far out of proportion.
 func (s *scouting) rescaleAll(ctx context.Context) error {
 	const few = 12
-	heading := s.heading()
-	if err := s.alongRay(ctx, heading, 0.25, 0.08); err != nil || len(s.free) > few || len(s.free) == 1 {
+	heading := s.heading(1)
+	if err := s.alongRay(ctx, heading, 2.5*slices.Min(s.stride), 0.8*slices.Min(s.stride)); err != nil || len(s.free) > few || len(s.free) == 1 {
 		return err
 	}
 	for c := range heading {
@@ -161,30 +202,19 @@ func (s *scouting) rescaleAll(ctx context.Context) error {
 }
 
 // alongRay searches both ways from the best design, until the designs beside the
-// best are nearer than finest. A distance of 1 is a factor of e in a positive
-// variable, and a quarter of the range in any other.
+// best are nearer than finest.
 func (s *scouting) alongRay(ctx context.Context, heading []float64, firstStride, finest float64) error {
-	const lastStride = 32
-	origin := s.best.x
-	at := func(distance float64) []float64 {
-		x := slices.Clone(origin)
-		for c, i := range s.free {
-			if v := s.problem.Variables[i]; v.Min >= 0 && x[i] > 0 {
-				x[i] *= math.Exp(heading[c] * distance)
-			} else {
-				x[i] += heading[c] * distance * (v.Max - v.Min) / 4
-			}
-		}
-		return s.clip(x)
-	}
+	const lastStride = 64
+	at := ray{s.tuner, s.best.x, heading}.at
 	// Stride out each way until things get worse, then halve the gaps beside the best.
-	visited, best := []float64{0}, 0.0
+	visited, best, sightings := []float64{0}, 0.0, map[float64]sighting{0: s.best}
 	visit := func(distance float64) (sighting, bool, error) {
 		before := s.best
 		seen, err := s.look(ctx, at(distance))
 		if seen == nil {
 			return sighting{}, false, err
 		}
+		sightings[distance] = seen[0]
 		if visited = append(visited, distance); s.best.better(before) {
 			best = distance
 		}
@@ -222,8 +252,18 @@ func (s *scouting) alongRay(ctx context.Context, heading []float64, firstStride,
 		if -below > above {
 			gap = below
 		}
+		// At a cliff, close in until the design beyond it misses by a moderate amount.
+		const sheerest = 1e-5
 		if math.Abs(gap) < finest {
-			return nil
+			gap = below
+			if !s.sheer(sightings[visited[max(i-1, 0)]]) || -gap < sheerest || s.best.miss > 0 {
+				return nil
+			}
+			for c, way := range heading {
+				if way != 0 {
+					s.stride[c] = min(s.stride[c], -2*gap)
+				}
+			}
 		}
 		if _, ok, err := visit(best + gap/2); !ok {
 			return err
@@ -231,46 +271,31 @@ func (s *scouting) alongRay(ctx context.Context, heading []float64, firstStride,
 	}
 }
 
-// heading returns for each variable the way, 1 or -1, in which an exact objective
-// rises. What costs more usually serves better. Otherwise it is 1.
-func (s *scouting) heading() []float64 {
-	heading := filled(len(s.free), 1)
-	if !s.problem.Objective.Exact {
-		return heading
-	}
-	x := slices.Clone(s.best.x)
-	for c, i := range s.free {
-		v, here := s.problem.Variables[i], x[i]
-		x[i] = min(v.Max, here+1e-3*s.size(i))
-		rise := s.value(0, x, nil)
-		x[i] = max(v.Min, here-1e-3*s.size(i))
-		if rise < s.value(0, x, nil) {
-			heading[c] = -1
-		}
-		x[i] = here
-	}
-	return heading
-}
-
-// scatter returns designs all over the ranges: along their diagonal, then at
-// random. Every other one is spread evenly in the logarithm.
+// scatter returns further designs all over the ranges: first along their diagonal,
+// then filling them evenly. Every third is spread evenly in the logarithm.
 func (s *scouting) scatter() [][]float64 {
 	const diagonal = 8
 	count := diagonal + min(64, 12*len(s.free), (s.end-s.spent)/len(s.replications)/2)
+	// The points step by the powers of the root of x^(d+1) = x + 1, which keeps them apart.
+	root := 2.0
+	for range 30 {
+		root = math.Pow(1+root, 1/float64(len(s.free)+1))
+	}
 	var designs [][]float64
-	for k := range count {
-		x := slices.Clone(s.x)
-		for _, i := range s.free {
+	for range count {
+		k, x, shifts := s.scattered, slices.Clone(s.x), s.Rand("scatter")
+		for c, i := range s.free {
 			v, u := s.problem.Variables[i], 1-float64(k)/diagonal
 			if k >= diagonal {
-				u = s.source.Float64()
+				_, u = math.Modf(shifts.Float64() + float64(k)/math.Pow(root, float64(c+1)))
 			}
 			x[i] = v.Min + u*(v.Max-v.Min)
-			if least := cmp.Or(v.Min, 1e-4*v.Max); k%2 == 1 && v.Min >= 0 {
+			if least := cmp.Or(v.Min, 1e-4*v.Max); k%3 == 2 && v.Min >= 0 {
 				x[i] = least * math.Pow(v.Max/least, u)
 			}
 		}
 		designs = append(designs, s.clip(x))
+		s.scattered++
 	}
 	return designs
 }

@@ -2,18 +2,14 @@ package optimize
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/queueopt/queueopt/rng"
 )
 
-const (
-	mostChecks = 4
-	// settleReach is how many radii from its model a design may settle.
-	settleReach = 3
-)
+// settleReach is how many radii from its model a design may settle.
+const settleReach = 3
 
 // A settling moves the design along the last model until each binding limit
 // holds by the margin that the check needs. It pools what is simulated on the way.
@@ -26,116 +22,6 @@ type settling struct {
 	spread       []estimate
 	stuck        bool // the model has no design that holds with its margins
 	failures     int
-}
-
-// conclude settles and checks until a design passes, and sets the result.
-func (t *tuner) conclude(ctx context.Context) error {
-	if t.model == nil || t.problem.Deterministic {
-		return t.concludeUnsettled(ctx)
-	}
-	s := &settling{tuner: t, spread: t.model.at, z: t.model.coordinates(t, t.x)}
-	for _, e := range s.spread[1:] {
-		s.level, s.known = append(s.level, e.value), append(s.known, float64(e.n))
-	}
-	s.shift(make([]float64, len(s.z)), s.z)
-	s.anchor()
-	for {
-		if err := s.settle(ctx); err != nil || t.settings.SkipCheck {
-			return err
-		}
-		c, err := t.check(ctx, t.x, s.checkPlan())
-		if err != nil {
-			return err
-		}
-		s.failures++
-		outOfReach := s.stuck && (t.converged && !t.noisy(t.model) || !t.canMove())
-		t.finish(c, outOfReach)
-		if s.tooRare(c) {
-			return nil
-		}
-		if c.status == Feasible || c.status == Infeasible && outOfReach && !c.sample.failed ||
-			s.failures == mostChecks || t.Remaining() < max(4*fewestToCheck, t.plan.check/8) {
-			return nil
-		}
-		// A check that failed is spent as evidence, but still tells the level.
-		s.absorb(c.sample)
-		if t.settings.Budget == 0 {
-			t.end = max(t.end, t.spent+t.total/(1+s.failures))
-		}
-	}
-}
-
-// tooRare reports whether a check was held up by an event that it never saw, and
-// that no check within the run's means could rule out.
-func (s *settling) tooRare(c checked) bool {
-	for j, e := range c.estimates[1:] {
-		if most := 2 * float64(s.total); e.unseen() && !c.design.Constraints[j].Holds && e.toShow(s.plan.alpha, most) >= most {
-			return true
-		}
-	}
-	return false
-}
-
-// anchor tilts the model's objective so that the current design is its best one
-// along the limits. The search has refused the steps that the model still
-// suggests there, and settling cannot test them.
-func (s *settling) anchor() {
-	m := s.model
-	excess := make([]float64, len(s.level))
-	for j, level := range s.level {
-		if excess[j] = -m.change(j, s.z); s.y[j] == 0 {
-			excess[j] += min(0, level)
-		}
-	}
-	y := s.propose(m, excess, max(settleReach, 2*largest(s.z))).y
-	q, _ := s.expand(m, excess, s.z, y, mostReach)
-	pulls := q.bend.times(s.z)
-	for k, price := range append([]float64{1}, y...) {
-		addScaled(pulls, price, q.slope[k])
-	}
-	const touching = 0.02 // radii
-	for c, pull := range pulls {
-		if pinned := s.z[c] < m.low[c]+touching && pull > 0 || s.z[c] > m.high[c]-touching && pull < 0; !pinned {
-			m.slope[0][c] -= pull
-		}
-	}
-}
-
-// canMove reports whether some variable is off its bounds.
-func (t *tuner) canMove() bool {
-	return slices.ContainsFunc(t.free, func(i int) bool {
-		return t.x[i] > t.problem.Variables[i].Min && t.x[i] < t.problem.Variables[i].Max
-	})
-}
-
-func (s *settling) checkPlan() checkPlan {
-	plan := checkPlan{share: s.plan.share, planned: s.plan.check, most: s.plan.most, least: max(s.plan.check/4, s.fewestToReport())}
-	plan.prior = slices.Clone(s.spread)
-	for j, level := range s.level {
-		plan.prior[j+1].value = level
-	}
-	if s.stuck {
-		// The design cannot improve, so only replications can decide.
-		plan.planned, plan.least, plan.most = 0, s.fewestToReport(), max(plan.most, s.left()/2)
-	}
-	if objective := s.spread[0]; objective.n > 0 {
-		// Enough to state a simulated objective to a useful precision.
-		wanted := s.worthwhile(objective.sd()/s.scale[0], 0.5, marginGoal, 1)
-		plan.least = max(plan.least, s.batchOf(int(min(wanted, s.spare()))))
-		plan.planned, plan.most = max(plan.planned, plan.least), max(plan.most, plan.least)
-	}
-	if !s.checksNoise() {
-		plan.least, plan.most = plan.planned, plan.planned
-	}
-	// With little left after it, this check is the last and may use what there is.
-	if s.Remaining() < 2*plan.most && s.checksNoise() {
-		plan.most = s.Remaining()
-		if plan.planned > 0 && plan.most < 3*plan.planned/2 {
-			plan.planned = plan.most
-		}
-	}
-	plan.giveUp = !s.stuck && s.failures < mostChecks-1 && s.Remaining() > plan.most
-	return plan
 }
 
 // settle alternates between simulating the design and moving it.
@@ -302,66 +188,4 @@ func (s *settling) remodel(ctx context.Context, n int) error {
 		s.anchor()
 	}
 	return nil
-}
-
-// concludeUnsettled checks a design that has no noise to settle, or no model.
-func (t *tuner) concludeUnsettled(ctx context.Context) error {
-	if t.problem.Deterministic && t.model != nil {
-		if err := t.stepInside(ctx); err != nil && !errors.Is(err, ErrBudget) {
-			return err
-		}
-	}
-	if t.incumbent != nil {
-		t.x = t.incumbent.x
-		t.record(t.estimates(t.incumbent))
-	}
-	if t.settings.SkipCheck {
-		return nil
-	}
-	most := min(t.left(), t.affordable(mostSeconds, 8*fewestToCheck, mostReplications))
-	c, err := t.check(ctx, t.x, checkPlan{share: 0.9, least: min(most/4, t.fewestToReport()), most: most})
-	if err == nil {
-		t.finish(c, t.converged || t.settings.Budget == 0 || len(t.free) == 0)
-	}
-	return err
-}
-
-// stepInside finds a design beside the last that holds, in a problem without
-// noise. The search may have closed in on a limit from outside.
-func (t *tuner) stepInside(ctx context.Context) error {
-	m := t.model
-	p := proposal{x: t.x, solution: solution{z: m.coordinates(t, t.x)}}
-	for slack := 1e-9; slack < 0.1 && t.Remaining() > 1 && !p.stuck(); slack *= 10 {
-		s := t.newSample(p.x)
-		if err := t.extend(ctx, m.replications, s); err != nil {
-			return err
-		}
-		if t.noteIncumbent(s); s.failed || statusOf(t.describe(s)) == Feasible {
-			break
-		}
-		var excess []float64
-		for j, e := range t.estimates(s)[1:] {
-			excess = append(excess, e.value+slack*t.scale[j+1]-m.change(j, p.z))
-		}
-		if !allFinite(excess) {
-			break
-		}
-		p = t.propose(m, excess, mostReach)
-	}
-	return nil
-}
-
-// finish makes a checked design the result. A miss is Infeasible only if the
-// search found the limits out of reach; otherwise the simulations ran out.
-func (t *tuner) finish(c checked, outOfReach bool) {
-	t.result = &Result{Status: c.status, Design: c.design}
-	if c.status == Infeasible && !outOfReach {
-		t.result.Status = Undecided
-	}
-	setPrices(t.result.Constraints, t.prices())
-	if t.unfinished && c.status == Feasible {
-		t.result.Warnings = append(t.result.Warnings,
-			"The search ran out of simulations before it had closed in, so a better design may exist. Give it a larger budget.")
-	}
-	t.result.Warnings = append(t.result.Warnings, t.rareWarnings(c)...)
 }

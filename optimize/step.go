@@ -29,12 +29,12 @@ func (t *tuner) advance(ctx context.Context, m *model, excess []float64, bold bo
 	var best attempt
 	for range tries {
 		p := t.propose(m, excess, t.reach)
-		if slices.Equal(p.x, m.centre.x) {
+		if slices.Equal(p.x, m.centre.x) || moved && slices.Equal(p.x, best.x) {
 			break
 		}
 		if largest(p.z) <= 1 && !moved && t.noisy(m) {
 			// The model's own points say more of such a step than one more point would.
-			t.moveTo(p.x)
+			t.x = p.x
 			t.reach = max(t.reach, 2)
 			return true, nil
 		}
@@ -54,7 +54,7 @@ func (t *tuner) advance(ctx context.Context, m *model, excess []float64, bold bo
 			continue
 		}
 		best, moved = a, true
-		t.moveTo(a.x)
+		t.x = a.x
 		if !p.cut || a.gained < a.foreseen/2 || !bold || t.reach >= mostReach {
 			break
 		}

@@ -9,6 +9,9 @@ import (
 	"slices"
 )
 
+// usualStride is a moderate change in a variable, as a part of it.
+const usualStride = 0.1
+
 // A tuner is the state of the default method over the continuous variables.
 type tuner struct {
 	*Run
@@ -20,10 +23,17 @@ type tuner struct {
 	x, y []float64
 	// scale holds a size for the objective and for each constraint's excess.
 	scale []float64
+	// stride holds the part of each free variable over which scouting found the
+	// functions to change moderately.
+	stride []float64
 	// radius holds the length of a difference in each free variable. fineness,
 	// at most 1, tightens the rules that set it.
 	radius          []float64
 	fineness, reach float64
+
+	// scarcity is how many replications one event takes at a risk's limit, for the
+	// scarcest that was seen to be made of separate events; or 0.
+	scarcity float64
 
 	model *model
 	plan  marginPlan
@@ -31,6 +41,8 @@ type tuner struct {
 	// it was stopped far from that.
 	converged, unfinished bool
 
+	// sighted holds the estimates at the last design that seemed to hold in scouting.
+	sighted         []estimate
 	lastRan, refuge []float64 // the latest design known to run, and an early one
 	// incumbent is the best design that holds, in a problem without noise.
 	incumbent *sample
@@ -50,6 +62,7 @@ func (r *Run) searchContinuous(ctx context.Context, start []float64) error {
 		}
 	}
 	t.radius = make([]float64, len(t.free))
+	t.stride = filled(len(t.free), usualStride)
 	t.allot()
 	r.result = nil
 	r.Record(t.x, nil, nil)
@@ -67,6 +80,10 @@ func (t *tuner) search(ctx context.Context) error {
 		return err
 	}
 	t.phase = Searching
+	if t.tooScarce() {
+		t.unfinished = len(t.free) > 1
+		return nil
+	}
 	if !t.modelled {
 		if err := t.travel(ctx, t.searchLeft()); err != nil {
 			return err
@@ -78,7 +95,7 @@ func (t *tuner) search(ctx context.Context) error {
 	}
 	for c, i := range t.free {
 		v := t.problem.Variables[i]
-		t.setRadius(c, 0.1*min(v.Max-v.Min, cmp.Or(math.Abs(t.x[i]), t.size(i))))
+		t.setRadius(c, t.stride[c]*min(v.Max-v.Min, cmp.Or(math.Abs(t.x[i]), t.size(i))))
 	}
 	return t.refine(ctx)
 }
@@ -99,14 +116,18 @@ func (t *tuner) setRadius(c int, radius float64) {
 	t.radius[c] = min(width/4, max(radius, 1e-8*math.Abs(t.x[i]), 1e-14*width))
 }
 
-// moveTo makes x the current design. A radius shrinks with its variable.
-func (t *tuner) moveTo(x []float64) {
-	for c, i := range t.free {
-		if t.problem.Variables[i].Min >= 0 && x[i] < t.x[i] {
-			t.setRadius(c, t.radius[c]*max(0.25, x[i]/t.x[i]))
+// followStep narrows the radii after a step from the model's centre, as a
+// variable nears 0 or an asymptote.
+func (t *tuner) followStep(m *model) {
+	for c, z := range m.coordinates(t, t.x) {
+		i := t.free[c]
+		below, above := t.poles(m, c)
+		left := min(1, 1-z/below, 1-z/above)
+		if t.problem.Variables[i].Min >= 0 && z < 0 {
+			left = min(left, t.x[i]/m.centre.x[i])
 		}
+		t.setRadius(c, t.radius[c]*max(0.2, left))
 	}
-	t.x = x
 }
 
 // rescale sets the sizes against which changes in the functions are judged.
@@ -160,7 +181,7 @@ func (t *tuner) record(estimates []estimate) {
 
 // prices returns the multipliers, with NaN where a limit is out of reach.
 func (t *tuner) prices() []float64 {
-	if t.model == nil {
+	if t.model == nil && largest(t.y) == 0 {
 		return nil
 	}
 	prices := slices.Clone(t.y)

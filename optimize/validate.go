@@ -81,3 +81,22 @@ func (s Settings) validate() error {
 	}
 	return nil
 }
+
+// probe calls each function once, so that one that reads an output or a variable
+// that does not exist is an error before anything is simulated.
+func (r *Run) probe() (err error) {
+	name := "the objective"
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%s panicked at the starting point: %v", name, cause)
+		}
+	}()
+	means := filled(len(r.problem.Outputs), 1)
+	for k := range r.Functions() {
+		if k > 0 {
+			name = r.problem.constraintName(k - 1)
+		}
+		r.value(k, r.latest.X, means)
+	}
+	return nil
+}

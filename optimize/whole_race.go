@@ -127,7 +127,7 @@ func (l *lattice) leastMissBeside(s, holder *site, horizon siteHorizon) float64 
 // doubtScore returns the standard errors that leave siteDoubt, if they come from so many batches.
 func (l *lattice) doubtScore(batches int) float64 {
 	if l.doubtScores[batches] == 0 {
-		l.doubtScores[batches] = estimate{se: 1, n: batches, groups: batches}.upper(siteDoubt)
+		l.doubtScores[batches] = estimate{n: batches, groups: batches}.score(siteDoubt, 0)
 	}
 	return l.doubtScores[batches]
 }
