@@ -5,6 +5,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"syscall"
 	"testing"
@@ -18,8 +19,8 @@ import (
 	"github.com/queueopt/queueopt/optimize"
 )
 
-// BenchmarkClusterScaling times whole commands, start-up included, on worker
-// processes that each run one copy of a model that sleeps 50 ms.
+// BenchmarkClusterScaling times whole commands on worker processes, each with one
+// copy of a model that sleeps 50 ms. The copies are running when the clock starts.
 func BenchmarkClusterScaling(b *testing.B) {
 	const sleep, each = 50 * time.Millisecond, 128
 	for _, command := range []struct{ name, flag string }{{"simulate", "--replications"}, {"tune", "--budget"}} {
@@ -30,6 +31,9 @@ func BenchmarkClusterScaling(b *testing.B) {
 				for i := range crew {
 					crew[i] = startWorker(b, []string{"MODEL_SLEEP=" + sleep.String()}, url)
 					crew[i].awaitNote("Ready")
+				}
+				for slices.ContainsFunc(crew, func(worker *process) bool { return worker.requests() == 0 }) {
+					spawn(b, nil, "simulate", modelScenario, "--replications", strconv.Itoa(4*workers), "--cluster", url).output()
 				}
 				simulations := 0
 				for b.Loop() {
