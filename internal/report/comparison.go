@@ -32,7 +32,7 @@ func (b *builder) comparison(ctx context.Context, c *app.Comparison) {
 	b.charts(s, progress(c, capital(g.noun), g.gauge, func(p app.CurvePoint) (app.Number, [2]app.Number) { return p.Objective, p.ObjectiveQuartiles }))
 	if limited {
 		violation := progress(c, "Beyond the limit", plain, func(p app.CurvePoint) (app.Number, [2]app.Number) { return p.Violation, p.ViolationQuartiles })
-		violation.title, violation.Rules = "How far the worst promise is missed", []chart.Rule{{Name: "Kept below this line", Colour: chart.Vermilion}}
+		violation.title, violation.Rules = "How far the worst promise is missed", []chart.Rule{{Name: "Kept below this line", Colour: chart.Grey}}
 		violation.Y.Within = violationSpan(c)
 		b.charts(s, violation)
 	}

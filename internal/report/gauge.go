@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"math"
 	"strings"
 
 	"github.com/queueopt/queueopt/internal/app"
@@ -83,7 +82,19 @@ func (g gauge) full(i app.Interval) string {
 	return g.estimate(i) + when(g.interval(i) != "", " ("+g.interval(i)+")")
 }
 
-func (g gauge) cell(i app.Interval) cell { return cell{Text: g.estimate(i), Under: g.interval(i)} }
+// cell sets an estimate over its interval, which need not repeat the unit.
+func (g gauge) cell(i app.Interval) cell {
+	return cell{Text: g.estimate(i), Under: gauge{factor: g.factor}.interval(i)}
+}
+
+// change writes the step from one figure to another, with its sign.
+func (g gauge) change(from, to app.Interval) string {
+	step, margin := to.Estimate-from.Estimate, max(to.High-to.Low, from.High-from.Low)/2
+	if v := g.of(step); margin == 0 && display.Round(v, 7) != display.Round(v, 11) {
+		return signed(g.gap().digits(step, 3), step)
+	}
+	return signed(g.gap().write(display.Estimate(g.of(step), g.of(margin))), step)
+}
 
 // gap returns the gauge of differences: those between shares are in points.
 func (g gauge) gap() gauge {
@@ -127,16 +138,8 @@ func certain(n app.Number) app.Interval { return app.Interval{Estimate: n, Low: 
 // signed marks a change that is positive.
 func signed(figure string, change app.Number) string { return when(change > 0, "+") + figure }
 
-// difference returns to less from, with the wider of their intervals, to set its digits.
-func difference(from, to app.Interval) app.Interval {
-	step, margin := to.Estimate-from.Estimate, max(to.High-to.Low, from.High-from.Low)/2
-	return app.Interval{Estimate: step, Low: step - margin, High: step + margin}
-}
-
-// relative writes the size of a change as a share of where it began, if that is positive.
+// relative writes a change as a share of where it began, if that is positive: "4.2% less".
 func relative(from, to app.Number) string {
-	if share := (to - from) / from; from > 0 && share.Exists() {
-		return percent.digits(app.Number(math.Abs(float64(share))), 2)
-	}
-	return ""
+	share := (to - from) / from
+	return when(from > 0 && share.Exists() && share != 0, percent.digits(max(share, -share), 2)+either(share > 0, " more", " less"))
 }

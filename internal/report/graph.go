@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -117,51 +116,6 @@ func wrap(name string) []string {
 		head, rest = name[:at+1], name[at+1:]
 	}
 	return []string{strings.TrimSpace(head), display.Shorten(strings.TrimSpace(rest), columns)}
-}
-
-// measuredFlows shares out what each station was seen to complete, in the
-// proportions of the traffic equations, which know nothing of losses.
-func measuredFlows(v *view) []queue.Flow {
-	offered, routes := map[string]float64{}, map[string]queue.Route{}
-	for i, l := range v.Traffic.Stations {
-		offered[l.Station], routes[l.Station] = l.Rate, v.Network.Stations[i].Next
-	}
-	flows := slices.Clone(v.Traffic.Flows)
-	for i, f := range flows {
-		if f.From == "" {
-			continue
-		}
-		share := f.Rate / offered[f.From]
-		if math.IsNaN(share) { // the customers were all there at the start
-			share = chance(routes[f.From], f.To)
-		}
-		// Where the two agree, the equations are free of noise.
-		const agreement = 0.015
-		if seen := share * float64(v.at(f.From, queue.Throughput).Estimate); !(math.Abs(seen-f.Rate) < agreement*f.Rate) {
-			flows[i].Rate = seen
-		}
-	}
-	return flows
-}
-
-// chance returns the share that a route sends to one of its ends, or NaN if that
-// depends on the customers.
-func chance(r queue.Route, to string) float64 {
-	switch {
-	case len(r.Random) > 0:
-		rest := 1.0
-		for _, branch := range r.Random {
-			if rest -= branch.P; branch.Station == to {
-				return branch.P
-			}
-		}
-		return rest
-	case len(r.RoundRobin) > 0:
-		return 1 / float64(len(r.RoundRobin))
-	case len(r.ShortestQueue)+len(r.ByClass) > 0 || r.Rule != nil:
-		return math.NaN()
-	}
-	return 1
 }
 
 // thin drops the lightest routes of a dense network, but for the heaviest into and

@@ -71,5 +71,5 @@ func (b *builder) length(run *app.Run) string {
 	case run.Customers > 0:
 		return display.Plural(run.Customers, "customer") + when(run.Warmup > 0, ", after a warm-up of "+display.Count(int(run.Warmup)))
 	}
-	return b.duration(float64(run.Duration)) + when(run.Warmup > 0, ", after a warm-up of "+b.duration(float64(run.Warmup)))
+	return b.duration(float64(run.Duration)) + when(b.timeUnit == "", " time units") + when(run.Warmup > 0, ", after a warm-up of "+b.duration(float64(run.Warmup)))
 }

@@ -143,7 +143,24 @@ func (s *section) leftOut(count int, noun string) {
 func (t *table) add(cells ...cell) { t.Rows = append(t.Rows, cells) }
 
 // Cards reports whether a phone should show each row as a card, for want of width.
-func (t *table) Cards() bool { return len(t.Head) > 4 }
+func (t *table) Cards() bool {
+	const phoneColumns, mostWrapped = 44, 14
+	total := 0
+	for column, head := range t.Head {
+		width := min(display.Width(head), mostWrapped/2)
+		for _, row := range t.Rows {
+			c := row[column]
+			width = max(width, min(display.Width(c.Under), mostWrapped), min(display.Width(c.Aside), mostWrapped))
+			if own := display.Width(c.Text); column == 0 {
+				width = max(width, min(own, mostWrapped))
+			} else {
+				width = max(width, own+len(c.Tone))
+			}
+		}
+		total += width + 1
+	}
+	return total > phoneColumns
+}
 
 // A titled chart is yet to be drawn.
 type titled struct {

@@ -56,29 +56,53 @@ func (v *view) overloaded(station string) bool {
 	return slices.ContainsFunc(v.Traffic.Stations, func(l queue.StationLoad) bool { return l.Station == station && l.Unstable })
 }
 
-// bottleneck names the most overloaded station or else the busiest, if there are several.
-func (v *view) bottleneck() string {
+// hardestPressed returns the most overloaded station or else the busiest, and then
+// any that the simulation cannot tell from it.
+func (v *view) hardestPressed() []string {
 	if v.Portrait == nil || len(v.Network.Stations) < 2 {
-		return ""
+		return nil
 	}
-	name, highest := "", 0.0
-	for _, l := range v.Traffic.Stations {
-		load := float64(v.at(l.Station, queue.Utilization).Estimate)
+	load := func(l queue.StationLoad) app.Interval {
 		if l.Unstable {
-			load = 1 + l.Load
+			return certain(app.Number(1 + l.Load))
 		}
-		if load > highest {
-			name, highest = l.Station, load
+		return v.at(l.Station, queue.Utilization)
+	}
+	top := slices.MaxFunc(v.Traffic.Stations, func(a, b queue.StationLoad) int { return cmp.Compare(load(a).Estimate, load(b).Estimate) })
+	if !(load(top).Estimate > 0) {
+		return nil
+	}
+	names := []string{top.Station}
+	for _, l := range v.Traffic.Stations {
+		if l.Station != top.Station && load(l).High >= load(top).Low {
+			names = append(names, l.Station)
 		}
 	}
-	return name
+	return names
 }
 
-func (v *view) aboutBottleneck(name string) string {
-	if v.overloaded(name) {
-		return fmt.Sprintf("The bottleneck is %s, which gets more work than it can do.", name)
+// bottleneck names the hardest pressed station, unless they are all alike.
+func (v *view) bottleneck() string {
+	if names := v.hardestPressed(); len(names) > 0 && len(names) < len(v.Network.Stations) {
+		return names[0]
 	}
-	return fmt.Sprintf("The bottleneck is %s, whose servers are the busiest: %s of the time.", name, percent.digits(v.at(name, queue.Utilization).Estimate, 2))
+	return ""
+}
+
+func (v *view) aboutBottleneck() string {
+	names := v.hardestPressed()
+	if len(names) == 0 {
+		return ""
+	}
+	busy := percent.write(display.Fixed(percent.of(v.at(names[0], queue.Utilization).Estimate), 0))
+	rivals := when(len(names) > 1, " About as hard pressed: "+display.Join(names[1:], 4)+".")
+	switch {
+	case len(names) == len(v.Network.Stations):
+		return "No one station is the bottleneck: all are busy about " + busy + " of the time."
+	case v.overloaded(names[0]):
+		return fmt.Sprintf("The bottleneck is %s, which gets more work than it can do.%s", names[0], rivals)
+	}
+	return fmt.Sprintf("The bottleneck is %s, whose servers are busy %s of the time.%s", names[0], busy, rivals)
 }
 
 // portrait adds the sections about the network.
@@ -100,14 +124,19 @@ func (b *builder) network(v *view) bool {
 		s.say("The network is not drawn, because this design could not be simulated: %v", v.failure)
 		return false
 	}
-	if name := v.bottleneck(); name != "" {
-		s.say("%s", v.aboutBottleneck(name))
-	}
+	s.say("%s", v.aboutBottleneck())
 	g := b.graph(v)
 	s.Blocks = append(s.Blocks, &block{Diagram: g.diagram()})
-	s.note("Each box is a station, with the share of the time that its servers are busy. Arrows show about how many customers take each route%s.%s%s",
-		when(b.timeUnit == "", " per unit of time"), when(g.loops, " Dashed arrows lead back to an earlier station."), g.leftOut)
+	s.note("Each box is a station, with the share of the time that its servers are busy. Arrows show about how many customers take each route%s.%s%s%s",
+		when(b.timeUnit == "", " per unit of time"), when(g.loops, " Dashed arrows lead back to an earlier station."),
+		when(v.routes(func(r queue.Route) bool { return len(r.Fork) > 0 }), " Where work forks, every branch carries each customer."), g.leftOut)
 	return true
+}
+
+// routes reports whether any source or station has a route of some kind.
+func (v *view) routes(like func(queue.Route) bool) bool {
+	return slices.ContainsFunc(v.Network.Arrivals, func(a queue.Arrivals) bool { return like(a.To) }) ||
+		slices.ContainsFunc(v.Network.Stations, func(s queue.Station) bool { return like(s.Next) })
 }
 
 // busiest returns the stations where customers spend most time, in the network's order.
@@ -157,7 +186,8 @@ func (b *builder) stations(v *view) {
 	s.leftOut(len(v.Network.Stations)-len(t.Rows), "station")
 	s.note("Small figures, whiskers and bands are %s confidence intervals.%s%s", display.Percent(b.Options.Confidence),
 		when(slices.ContainsFunc(v.Network.Stations, func(s queue.Station) bool { return s.Retry.P > 0 }), " A station counts each attempt of a customer who tries again."),
-		when(!v.own, " The network's figures come from "+display.Plural(v.Replications, "further simulated run")+" of this design."))
+		when(!v.own, " The network's figures come from "+display.Plural(v.Replications, "further simulated run")+" of this design"+
+			when(len(v.kept) > 0, ", so they differ a little from those of the check, by which the promises are judged")+"."))
 }
 
 func servers(s queue.Station) string {

@@ -101,8 +101,8 @@ func (b *builder) history(t *app.Tuning, g goal, kept promises) {
 		}
 	}
 	s := b.section("search", "How the search went")
-	s.say("The lines are the search's own rough estimates at the designs it held along the way. " +
-		"The dot is the final design, measured afresh. Values far from the answer run off the chart.")
+	s.say("The lines join the search's own rough estimates at the designs it held along the way. " +
+		"The final check measured the answer afresh. Values far from the answer run off the chart.")
 	b.charts(s, charts...)
 }
 
@@ -130,11 +130,15 @@ func (s searchPath) chart(title string, g gauge, final app.Interval, value func(
 		line.Points = append(line.Points, point)
 	}
 	answer := chart.Series{Name: "Final check", Shape: chart.Dots, Colour: chart.Ink, Points: []chart.Point{g.point(float64(s.end), final, "Final check")}}
-	x := chart.Axis{Label: "Simulations spent", Whole: true}
+	x := chart.Axis{Label: "Simulations spent", Whole: true, Zero: true}
 	if x.Log = s.end > 30*s.steps[0].Simulations; x.Log {
 		x.Label += " (log scale)"
 	}
-	return titled{title, chart.Chart{X: x, Y: g.axis(title), Series: []chart.Series{line, answer}}}
+	series := []chart.Series{line, answer}
+	if len(s.steps) <= mostTips/4 {
+		series = []chart.Series{line, dotted(line), answer}
+	}
+	return titled{title, chart.Chart{X: x, Y: g.axis(title), Series: series}}
 }
 
 // worst follows whichever of many promises is furthest beyond its limit.

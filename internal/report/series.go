@@ -75,11 +75,29 @@ func (b *builder) sweep(s *app.Series) (w sweep, err error) {
 		w.stops = append(w.stops, at)
 		w.x = cmp.Or(b.writtenUnit(p), w.x)
 	}
+	w.shortenLabels()
 	if b.Model.Scenario().Objective != nil {
 		g := b.goal(w.stops[0].objective.Estimate)
 		w.goal = &g
 	}
 	return w, nil
+}
+
+// shortenLabels rounds values such as 1.2571429 to the fewest digits, from four,
+// that still tell them apart.
+func (w sweep) shortenLabels() {
+	for digits := 4; digits < 8; digits++ {
+		var labels []string
+		for _, s := range w.stops {
+			labels = append(labels, w.x.digits(app.Number(s.Value), digits))
+		}
+		if len(slices.Compact(slices.Clone(labels))) == len(labels) {
+			for i := range w.stops {
+				w.stops[i].Label = labels[i]
+			}
+			return
+		}
+	}
 }
 
 // writtenUnit returns the gauge of a point's label, such as "8/h", or zero if it has no unit.

@@ -42,9 +42,9 @@ func (b *builder) simulatedSweep(ctx context.Context, w sweep) {
 	s := b.section("sweep", "As "+w.Vary+" changes")
 	b.charts(s, charts...)
 	s.table(t)
-	s.leftOut(hidden, "measure")
 	s.note("Bands and small figures are %s confidence intervals. Every value meets the same simulated customers, "+
 		"so the change from the row above has an interval of its own, which is usually narrower.", display.Percent(b.Options.Confidence))
+	s.leftOut(hidden, "other measure")
 	b.showAt(ctx, w, shown)
 }
 
@@ -86,7 +86,7 @@ func (b *builder) simulatedSweepAnswer(w sweep, curves app.Measures) stop {
 			}
 			a.Lead += fmt.Sprintf(" The %s of the values tried is %s, with %s.", g.best(), shown.Label, g.at(shown.objective))
 			a.tile(capital(g.best())+" "+w.Vary, shown.Label, "that keeps "+first.kept.every())
-			a.tile(capital(g.noun), g.gauge.estimate(shown.objective), g.text)
+			g.tile(a, shown.objective)
 		}
 		shown.kept.tell(a)
 	}

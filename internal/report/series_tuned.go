@@ -33,8 +33,7 @@ func (b *builder) tunedSweep(ctx context.Context, w sweep) {
 	for i, s := range w.stops {
 		row := []cell{{Text: s.Label}, s.verdict(), g.gauge.cell(s.objective), {}}
 		if i > 0 && s.tone == good && w.stops[i-1].tone == good {
-			step := difference(w.stops[i-1].objective, s.objective)
-			row[3].Text = signed(g.gauge.gap().estimate(step), step.Estimate)
+			row[3].Text = g.gauge.change(w.stops[i-1].objective, s.objective)
 		}
 		for _, v := range s.Tuning.Variables[:len(variables)] {
 			row = append(row, cell{Text: bare(v)})
@@ -70,9 +69,8 @@ func (b *builder) tunedSweepAnswer(w sweep) {
 		a.tile(fmt.Sprintf("%s at %s", capital(g.noun), first.Label), g.gauge.estimate(first.objective), g.text)
 		if len(kept) > 1 {
 			a.Lead += fmt.Sprintf(" At %s, that becomes %s.", last.Label, g.gauge.estimate(last.objective))
-			step, share := difference(first.objective, last.objective), relative(first.objective.Estimate, last.objective.Estimate)
 			a.tile(fmt.Sprintf("%s at %s", capital(g.noun), last.Label), g.gauge.estimate(last.objective), g.text)
-			a.tile("Change", signed(g.gauge.gap().estimate(step), step.Estimate), when(share != "" && step.Estimate != 0, share+either(step.Estimate > 0, " more", " less")))
+			a.tile("Change", g.gauge.change(first.objective, last.objective), relative(first.objective.Estimate, last.objective.Estimate))
 		}
 		if len(first.kept) == 0 {
 			a.Verdict = ""

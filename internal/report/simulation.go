@@ -36,7 +36,7 @@ func (b *builder) simulatedAnswer(s *app.Simulation, v *view) {
 	}
 	a.Lead = display.Join(findings, len(findings))
 	if len(findings) == 0 {
-		a.Lead = "no waits could be measured"
+		a.Lead = "nobody was seen to wait"
 	}
 	if len(s.Variables) > 0 {
 		a.Lead = "with " + settings(s.Variables, nil) + ", " + a.Lead
@@ -48,15 +48,14 @@ func (b *builder) simulatedAnswer(s *app.Simulation, v *view) {
 		a.Lead += " This design " + kept.standing() + "."
 		kept.tell(a)
 	}
-	if name := v.bottleneck(); name != "" {
-		a.say("%s", v.aboutBottleneck(name))
+	if v.bottleneck() != "" {
+		a.say("%s", v.aboutBottleneck())
 	}
 	if len(s.Defaulted) > 0 {
 		a.say("No value was given for %s, so the middle of the allowed range was used.", display.Join(s.Defaulted, 6))
 	}
 	if s.Objective != nil && s.Objective.Estimate.Exists() && !slices.ContainsFunc(headline, func(m app.Measure) bool { return m.Text == s.Goal }) {
-		g := b.goal(s.Objective.Estimate)
-		a.tile(capital(g.noun), g.gauge.estimate(*s.Objective), either(g.gauge.interval(*s.Objective) != "", g.gauge.interval(*s.Objective), g.text))
+		b.goal(s.Objective.Estimate).tile(a, *s.Objective)
 	}
 	if len(kept) > 0 && len(a.Tiles) < 4 {
 		a.tile("Promises kept", kept.tally(), "at "+display.Percent(s.Confidence)+" confidence")
@@ -81,7 +80,9 @@ func (b *builder) headlineMeasures(s *app.Simulation) app.Measures {
 	}); len(picked) > 0 {
 		return picked
 	}
-	return pick(func(metric queue.Metric, _ bool, _ app.Measure) bool { return metric.Kind == queue.MeanWait })
+	return pick(func(metric queue.Metric, _ bool, m app.Measure) bool {
+		return metric.Kind == queue.MeanWait && m.Estimate > 0
+	})
 }
 
 // figures adds the measures that no other table has.
@@ -89,9 +90,11 @@ func (b *builder) figures(s *app.Simulation) {
 	t := table{Head: []string{"Measure", "Estimate", display.Percent(s.Confidence) + " interval"}}
 	var outputs []titled
 	hidden := 0
+	arrived, _ := s.Metrics.Find(queue.Arrived.String())
 	for _, m := range s.Metrics {
 		switch g := b.gauge(m.Unit, m.Estimate); {
 		case !m.Asked && m.Kind != "" && (m.Standard && m.Station != "" || m.Limited && !m.Standard):
+		case !m.Asked && m.Kind != "" && m.Standard && arrived.Estimate == 0: // as in a closed network
 		case len(t.Rows) == mostFigures:
 			hidden++
 		default:
@@ -100,6 +103,9 @@ func (b *builder) figures(s *app.Simulation) {
 				outputs = append(outputs, outputChart(m, s.Limits, b.Model))
 			}
 		}
+	}
+	if len(t.Rows) == 0 {
+		return
 	}
 	section := b.section("figures", either(b.Model.HasNetwork(), "Other figures", "The figures"))
 	b.charts(section, outputs...)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -24,6 +25,8 @@ func (b *builder) goal(typical app.Number) goal {
 	g := goal{noun: "objective", text: display.Shorten(e.Text, 60), maximize: scenario.Maximize, gauge: plain}
 	if metric, ok := b.metrics[e.Text]; ok {
 		g.noun, g.gauge = b.metric(metric), b.gauge(app.UnitOf(metric.Kind), typical)
+	} else if e.Single {
+		g.noun = g.text
 	} else if !g.maximize && len(e.Metrics)+len(e.Outputs) == 0 {
 		g.noun = "cost"
 	}
@@ -36,6 +39,10 @@ func (g goal) at(value app.Interval) string {
 		return "a cost of " + g.gauge.estimate(value)
 	}
 	return "the " + g.noun + " at " + g.gauge.estimate(value)
+}
+
+func (g goal) tile(a *answer, value app.Interval) {
+	a.tile(capital(g.noun), g.gauge.estimate(value), cmp.Or(g.gauge.interval(value), g.text))
 }
 
 func (g goal) best() string {
@@ -98,7 +105,7 @@ func (b *builder) tunedAnswer(t *app.Tuning, g goal, kept, keptToday promises) {
 		a.say("The best so far has %s%s. A larger simulation budget may settle it.", design, outcome)
 	}
 	kept.tell(a)
-	a.tile(capital(g.noun), g.gauge.estimate(t.Objective), either(g.gauge.interval(t.Objective) != "", g.gauge.interval(t.Objective), g.text))
+	g.tile(a, t.Objective)
 	if t.Today != nil {
 		b.againstToday(t, g, keptToday)
 	}
@@ -110,13 +117,12 @@ func (b *builder) tunedAnswer(t *app.Tuning, g goal, kept, keptToday promises) {
 
 func (b *builder) againstToday(t *app.Tuning, g goal, keptToday promises) {
 	a, old := &b.page.Answer, t.Today.Objective
-	step := difference(old, t.Objective)
 	switch {
 	case sameDesign(t.Variables, t.Today.Variables):
 		a.say("That is today's design, unchanged.")
 		a.tile("Change from today", "None", "")
 		return
-	case !step.Estimate.Exists():
+	case !old.Estimate.Exists():
 		a.say("Today's design could not be measured.")
 		return
 	case len(keptToday) > 0:
@@ -125,6 +131,5 @@ func (b *builder) againstToday(t *app.Tuning, g goal, keptToday promises) {
 		a.say("Today's design has %s.", g.at(old))
 	}
 	share := relative(old.Estimate, t.Objective.Estimate)
-	a.tile("Change from today", signed(g.gauge.gap().estimate(step), step.Estimate),
-		when(share != "" && step.Estimate != 0, share+either(step.Estimate > 0, " more", " less")+" than "+g.gauge.estimate(old)))
+	a.tile("Change from today", g.gauge.change(old, t.Objective), either(share != "", share+" than ", "from ")+g.gauge.estimate(old))
 }

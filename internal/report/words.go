@@ -144,6 +144,9 @@ func (w words) clock(t float64) (reading string, exact bool) {
 // settings names a design's values for a sentence, beside today's if they differ.
 func settings(design, today app.Design) string {
 	const most = 6
+	if len(design) > most {
+		return "the " + display.Plural(len(design), "setting") + " given below"
+	}
 	parts := make([]string, len(design))
 	for i, v := range design {
 		parts[i] = v.Name + either(v.Vector, " ", " = ") + summary(v)

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -29,7 +30,7 @@ func (a Axis) apply(axis *plot.Axis, ticks int, padded bool) {
 	}
 	var marks plot.ConstantTicks
 	for _, v := range values {
-		marks = append(marks, plot.Tick{Value: v, Label: short(v)})
+		marks = append(marks, plot.Tick{Value: v, Label: strings.ReplaceAll(short(v), "-", "−")})
 	}
 	axis.Tick.Marker = marks
 }

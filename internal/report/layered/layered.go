@@ -83,7 +83,7 @@ func (l *Layout) add(layer int) *Box {
 	for len(l.Layers) <= layer {
 		l.Layers = append(l.Layers, nil)
 	}
-	box := &Box{Layer: layer, order: len(l.Layers[layer])}
+	box := &Box{Layer: layer, Size: Size{Across: bendWidth}, order: len(l.Layers[layer])}
 	l.Layers[layer] = append(l.Layers[layer], box)
 	return box
 }

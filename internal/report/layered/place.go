@@ -8,6 +8,7 @@ import (
 
 // Room between boxes, in pixels.
 const (
+	bendWidth     = 3
 	gapAcross     = 12
 	leastGapAlong = 18
 	mostGapAlong  = 70

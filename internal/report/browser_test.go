@@ -1,0 +1,256 @@
+package report
+
+import (
+	"bytes"
+	"context"
+	_ "embed"
+	"encoding/json"
+	"fmt"
+	"math"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	cdppage "github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/queueopt/queueopt/internal/app"
+)
+
+//go:embed testdata/inspect.js
+var inspect string
+
+// A sight is what inspect.js finds on a page.
+type sight struct {
+	// Faults lists what is clipped, overlapping, blank or out of place.
+	Faults           []string
+	Charts, Stations []string
+	Tiles            map[string]string
+	// Tables has each section's first table, as rows of cells by heading.
+	Tables map[string][]map[string]string
+}
+
+// A browser is one tab, which notes all that a page should never cause.
+type browser struct {
+	ctx     context.Context
+	mu      sync.Mutex
+	loads   []string
+	mishaps []string
+}
+
+func startBrowser(t *testing.T) *browser {
+	if testing.Short() {
+		t.Skip("starting Chromium is not short")
+	}
+	path, err := exec.LookPath("chromium")
+	if err != nil {
+		if path, err = exec.LookPath("chromium-browser"); err != nil {
+			t.Skip("Chromium is not installed, so the pages were not opened")
+		}
+	}
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path))
+	if os.Geteuid() == 0 {
+		options = append(options, chromedp.NoSandbox)
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewContext(ctx)
+	t.Cleanup(cancel)
+	b := &browser{ctx: ctx}
+	require.NoError(t, chromedp.Listen(ctx, b.note))
+	return b
+}
+
+func (b *browser) note(event any) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	switch e := event.(type) {
+	case *network.EventRequestWillBeSent:
+		if !strings.HasPrefix(e.Request.URL, "data:") {
+			b.loads = append(b.loads, e.Request.URL)
+		}
+	case *log.EventEntryAdded:
+		b.mishaps = append(b.mishaps, e.Entry.Text)
+	case *runtime.EventConsoleAPICalled, *runtime.EventExceptionThrown, *cdppage.EventJavascriptDialogOpening:
+		b.mishaps = append(b.mishaps, fmt.Sprintf("%T", e))
+	}
+}
+
+// visit opens a page at the widths of a phone and then of a desk, and requires it to be sound at both.
+func (b *browser) visit(t *testing.T, page string) (seen sight) {
+	t.Helper()
+	file := filepath.Join(t.TempDir(), "report.html")
+	require.NoError(t, os.WriteFile(file, []byte(page), 0o600))
+	address := (&url.URL{Scheme: "file", Path: file}).String()
+	require.NoError(t, chromedp.Do(b.ctx, chromedp.Navigate(address)))
+	for _, width := range []int64{360, 1200} {
+		require.NoError(t, chromedp.Do(b.ctx, chromedp.EmulateViewport(width, 800)))
+		var err error
+		seen, err = chromedp.Run(b.ctx, chromedp.Evaluate[sight](inspect))
+		require.NoError(t, err)
+		assert.Empty(t, seen.Faults, "at %d pixels", width)
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	assert.Equal(t, []string{address}, b.loads)
+	assert.Empty(t, b.mishaps)
+	b.loads, b.mishaps = nil, nil
+	return seen
+}
+
+// printed returns a document as --json prints it.
+func printed[T any](t *testing.T, document any) (read T) {
+	var out bytes.Buffer
+	require.NoError(t, app.WriteJSON(&out, document))
+	require.NoError(t, json.Unmarshal(out.Bytes(), &read))
+	return read
+}
+
+type estimate struct{ Estimate, Bound float64 }
+
+var firstNumber = regexp.MustCompile(`(-?[\d.]+)(%?)`)
+
+// assertShows checks that a text begins with a figure, rounded to the digits shown.
+func assertShows(t *testing.T, want float64, shown string) {
+	t.Helper()
+	match := firstNumber.FindStringSubmatch(strings.NewReplacer(",", "", "−", "-").Replace(shown))
+	require.NotNil(t, match, "no figure in %q", shown)
+	got, err := strconv.ParseFloat(match[1], 64)
+	require.NoError(t, err)
+	if match[2] != "" {
+		want *= 100
+	}
+	_, decimals, _ := strings.Cut(match[1], ".")
+	assert.InDelta(t, want, got, 0.5001*math.Pow10(-len(decimals)), shown)
+}
+
+func TestPagesInABrowser(t *testing.T) {
+	b := startBrowser(t)
+	t.Run("simulate", b.simulate)
+	t.Run("tune", b.tune)
+	t.Run("sweep of a variable", b.sweepVariable)
+	t.Run("sweep of a parameter", b.sweepParameter)
+	t.Run("compare", b.compare)
+	t.Run("fifty stations", b.fiftyStations)
+	t.Run("outputs", b.outputs)
+}
+
+func (b *browser) simulate(t *testing.T) {
+	m := open(t, shop, "staff=2,3,2")
+	s := simulate(t, m, 50)
+	seen := b.visit(t, render(t, m, s))
+	assert.Equal(t, []string{
+		"Time per visit", "Share served within a wait at " + hostile, "Arrivals", "Staff on duty", "Share served within 2 min at " + hostile, "Average wait",
+	}, seen.Charts)
+	assert.Equal(t, []string{hostile, "till"}, seen.Stations)
+
+	metrics := printed[struct{ Metrics map[string]estimate }](t, s).Metrics
+	assertShows(t, metrics["mean_wait"].Estimate, seen.Tiles["Average wait"])
+	row := seen.Tables["stations"][0]
+	assert.Equal(t, hostile, row["Station"])
+	assertShows(t, metrics["`"+hostile+"`.mean_wait"].Estimate, row["Average wait"])
+	assertShows(t, metrics["`"+hostile+"`.utilization"].Estimate, row["Busy"])
+
+	// Point at the end of the first bar.
+	at, err := chromedp.Run(b.ctx, chromedp.Evaluate[struct{ X, Y float64 }](`{
+		const spot = document.querySelector("#stations .wide .spot");
+		spot.scrollIntoView({block: "center"});
+		new Promise(done => requestAnimationFrame(() => done(spot.getBoundingClientRect().toJSON())));
+	}`, chromedp.EvalAwaitPromise))
+	require.NoError(t, err)
+	require.NoError(t, chromedp.Do(b.ctx, chromedp.MouseClickXY(at.X+4, at.Y+4)))
+	tip, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](`tip.checkVisibility() ? tip.textContent : "hidden"`))
+	require.NoError(t, err)
+	figure, named := strings.CutPrefix(tip, "Average time spent at "+hostile+": ")
+	require.True(t, named, tip)
+	assertShows(t, metrics["`"+hostile+"`.mean_sojourn"].Estimate, figure)
+}
+
+func (b *browser) tune(t *testing.T) {
+	m := open(t, shop)
+	tuning := tune(t, m, app.TuneOptions{})
+	seen := b.visit(t, render(t, m, tuning))
+	assert.Subset(t, seen.Charts, []string{"Arrivals", "Staff on duty at " + hostile, "Cost"})
+	document := printed[struct {
+		Objective   estimate
+		Constraints []estimate
+		Today       struct{ Constraints []estimate }
+	}](t, tuning)
+	assertShows(t, document.Objective.Estimate, seen.Tiles["Cost"])
+	assertShows(t, document.Objective.Estimate-3000, seen.Tiles["Change from today"])
+	require.Len(t, seen.Tables["promises"], 3)
+	for i, row := range seen.Tables["promises"] {
+		expected, worst, _ := strings.Cut(row["Expected"], "at worst")
+		assertShows(t, document.Constraints[i].Estimate, expected)
+		assertShows(t, document.Constraints[i].Bound, worst)
+		assertShows(t, document.Today.Constraints[i].Estimate, row["Today"])
+		assert.Equal(t, "Kept", row["Verdict"])
+	}
+}
+
+func (b *browser) sweepVariable(t *testing.T) {
+	m := open(t, mm1)
+	s := vary(t, m, "mu=1.4:2.6:4")
+	seen := b.visit(t, render(t, m, s))
+	assert.Subset(t, seen.Charts, []string{"Cost", "Average wait"})
+	assert.Equal(t, "2.2", seen.Tiles["Cheapest mu"]) // the limit is met from 2 up
+	for i, point := range printed[struct {
+		Points []struct {
+			Result struct{ Metrics map[string]estimate }
+		}
+	}](t, s).Points {
+		assertShows(t, point.Result.Metrics["mean_wait"].Estimate, seen.Tables["sweep"][i]["Average wait"])
+	}
+}
+
+func (b *browser) sweepParameter(t *testing.T) {
+	m := open(t, mm1)
+	s := vary(t, m, "most=0.05:1.05:3")
+	seen := b.visit(t, render(t, m, s))
+	assert.Subset(t, seen.Charts, []string{"Cost", "mu"})
+	for i, point := range printed[struct {
+		Points []struct{ Result struct{ Objective estimate } }
+	}](t, s).Points {
+		assertShows(t, point.Result.Objective.Estimate, seen.Tables["sweep"][i]["Cost"])
+		assert.Equal(t, either(i == 0, "Missed", "Kept"), seen.Tables["sweep"][i]["Promises"])
+	}
+}
+
+func (b *browser) compare(t *testing.T) {
+	m := open(t, mm1)
+	c, err := app.Compare(t.Context(), m, app.DefaultOptions(), app.CompareOptions{Methods: []string{"mgs:iterations=10", "ga:generations=2"}, Runs: 3, Budget: 300})
+	require.NoError(t, err)
+	seen := b.visit(t, render(t, m, c))
+	assert.Equal(t, []string{"Cost", "How far the worst promise is missed"}, seen.Charts)
+	for i, method := range printed[struct {
+		Methods []struct{ Objective struct{ Median float64 } }
+	}](t, c).Methods {
+		assertShows(t, method.Objective.Median, seen.Tables["methods"][i]["Median cost"])
+	}
+}
+
+func (b *browser) fiftyStations(t *testing.T) {
+	m := open(t, mesh(50))
+	assert.Len(t, b.visit(t, render(t, m, simulate(t, m, 4))).Stations, 50)
+}
+
+func (b *browser) outputs(t *testing.T) {
+	m := open(t, "highdim")
+	seen := b.visit(t, render(t, m, simulate(t, m, 8)))
+	assert.Len(t, seen.Charts, 2)
+	assert.Empty(t, seen.Stations)
+}

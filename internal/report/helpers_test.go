@@ -1,0 +1,121 @@
+package report
+
+import (
+	"bytes"
+	"fmt"
+	"html"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/queueopt/queueopt/internal/app"
+)
+
+const hostile = `<img src=x onerror=alert(1)>`
+
+// shop has a day, a loop, and markup wherever a scenario takes text.
+var shop = strings.ReplaceAll(`{
+	"name": "NAME", "description": "</pre></script>NAME", "time_unit": "min",
+	"variables": {"staff": {"min": 1, "max": 6, "integer": true, "count": 3, "value": 1}, "pace": {"min": 1, "max": 1, "value": 1}},
+	"parameters": {"target": 0.7},
+	"arrivals": [{"to": "NAME", "profile": {"step": "1h", "rates": ["10/h", "30/h", "20/h"]}}],
+	"stations": [
+		{"name": "NAME", "servers": {"step": "1h", "counts": "staff"}, "service": {"dist": "exponential", "mean": 3}, "next": "till"},
+		{"name": "till", "service": {"dist": "exponential", "mean": "0.5/pace"}, "next": {"random": {"NAME": 0.1}}}
+	],
+	"run": {"duration": "3h", "then": "close"},
+	"minimize": "1000*sum(staff)",
+	"subject_to": ["`+"`NAME`"+`.each(1h).service_level(2min) >= target"]
+}`, "NAME", hostile)
+
+// mm1 has a mean wait of 1/(mu*(mu-1)).
+const mm1 = `{
+	"name": "mm1", "variables": {"mu": {"min": 1.2, "max": 3, "value": 2.5}}, "parameters": {"most": 0.5},
+	"arrivals": [{"to": "s", "rate": 1}], "stations": [{"name": "s", "service": {"dist": "exponential", "rate": "mu"}}],
+	"run": {"customers": 1000, "warmup": 100}, "minimize": "10*mu", "subject_to": ["mean_wait <= most"]
+}`
+
+// mesh returns a network with long names, branches and loops.
+func mesh(stations int) string {
+	name := func(i int) string {
+		return fmt.Sprintf("%s %d", []string{"Weld", "WAREHOUSE", "Quality inspection and relabelling"}[i%3], i)
+	}
+	var all []string
+	for i := range stations {
+		var next []string
+		for _, step := range []int{1, 2 + i%4} {
+			if i+step < stations {
+				next = append(next, fmt.Sprintf("%q: 0.44", name(i+step)))
+			}
+		}
+		if i%5 == 4 {
+			next = append(next, fmt.Sprintf("%q: 0.1", name(i-i%4)))
+		}
+		route := "null"
+		if len(next) > 0 {
+			route = `{"random": {` + strings.Join(next, ",") + `}}`
+		}
+		all = append(all, fmt.Sprintf(`{"name": %q, "service": 0.5, "next": %s}`, name(i), route))
+	}
+	return fmt.Sprintf(`{"arrivals": [{"to": %q, "rate": 1}], "stations": [%s], "run": {"customers": 300}}`, name(0), strings.Join(all, ","))
+}
+
+func open(t *testing.T, scenario string, set ...string) *app.Model {
+	t.Helper()
+	if strings.HasPrefix(scenario, "{") {
+		file := filepath.Join(t.TempDir(), "scenario.json")
+		require.NoError(t, os.WriteFile(file, []byte(scenario), 0o600))
+		scenario = file
+	}
+	m, err := app.Open(scenario, set)
+	require.NoError(t, err)
+	return m
+}
+
+func simulate(t *testing.T, m *app.Model, replications int) *app.Simulation {
+	t.Helper()
+	s, err := app.Simulate(t.Context(), m, app.DefaultOptions(), app.SimulateOptions{Replications: replications})
+	require.NoError(t, err)
+	return s
+}
+
+func tune(t *testing.T, m *app.Model, o app.TuneOptions) *app.Tuning {
+	t.Helper()
+	tuning, err := app.Tune(t.Context(), m, app.DefaultOptions(), o)
+	require.NoError(t, err)
+	return tuning
+}
+
+func vary(t *testing.T, m *app.Model, spec string) *app.Series {
+	t.Helper()
+	r, err := m.ParseRange(spec)
+	require.NoError(t, err)
+	s, err := app.Sweep(t.Context(), m, app.DefaultOptions(), app.SweepOptions{
+		Range: r, Simulate: app.SimulateOptions{Replications: 40}, Tune: app.TuneOptions{Budget: 1500},
+	})
+	require.NoError(t, err)
+	return s
+}
+
+// render returns a document's page, and requires that making it left the document alone.
+func render(t *testing.T, m *app.Model, document any) string {
+	t.Helper()
+	var before, after, page bytes.Buffer
+	require.NoError(t, app.WriteJSON(&before, document))
+	require.NoError(t, Write(t.Context(), &page, Source{Model: m, Options: app.DefaultOptions(), Command: "queueopt " + hostile, Version: "test"}, document))
+	require.NoError(t, app.WriteJSON(&after, document))
+	require.Equal(t, before.String(), after.String())
+	require.NotRegexp(t, `NaN|\bInf\b|%!|ZgotmplZ|<img`, page.String())
+	return page.String()
+}
+
+var tags = regexp.MustCompile(`(?s)<style>.*?</style>|<script>.*?</script>|<[^>]*>`)
+
+// wordsOf returns a page's text.
+func wordsOf(page string) string {
+	return strings.Join(strings.Fields(html.UnescapeString(tags.ReplaceAllString(page, " "))), " ")
+}
