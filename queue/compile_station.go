@@ -21,7 +21,7 @@ func (c *compiler) station(s *Station, into *engine.Station) {
 	if len(into.Service) == 0 {
 		c.add("service", "is missing")
 	}
-	if s.Discipline < FIFO || s.Discipline > Shared {
+	if s.Discipline < 0 || s.Discipline >= disciplineCount {
 		c.add("discipline", "there is no discipline %d", s.Discipline)
 	}
 	c.servers(s, into)

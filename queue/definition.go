@@ -7,8 +7,7 @@ import "github.com/queueopt/queueopt/internal/engine"
 type definition struct {
 	name        string
 	top, bottom engine.Field
-	// share keeps it within [0, 1].
-	share bool
+	unit        Unit
 	// count divides top by the replications. late takes from 1 the share who are
 	// late. quantile reads the distribution of top.
 	count, late, quantile bool
@@ -16,18 +15,18 @@ type definition struct {
 
 func (k Kind) definition() definition {
 	return [kindCount]definition{
-		MeanWait:        {name: "mean_wait", top: engine.Wait, bottom: engine.Entered},
-		WaitQuantile:    {name: "wait_quantile", top: engine.Wait, quantile: true},
-		MeanSojourn:     {name: "mean_sojourn", top: engine.Sojourn, bottom: engine.Entered},
-		SojournQuantile: {name: "sojourn_quantile", top: engine.Sojourn, quantile: true},
-		ServiceLevel:    {name: "service_level", top: engine.Waited, bottom: engine.Came, share: true, late: true},
-		PWait:           {name: "p_wait", top: engine.Waited, bottom: engine.Came, share: true},
-		PAbandon:        {name: "p_abandon", top: engine.Abandoned, bottom: engine.Came, share: true},
-		PLost:           {name: "p_lost", top: engine.Lost, bottom: engine.Came, share: true},
-		Utilization:     {name: "utilization", top: engine.Busy, bottom: engine.Duty, share: true},
+		MeanWait:        {name: "mean_wait", top: engine.Wait, bottom: engine.Entered, unit: UnitTime},
+		WaitQuantile:    {name: "wait_quantile", top: engine.Wait, quantile: true, unit: UnitTime},
+		MeanSojourn:     {name: "mean_sojourn", top: engine.Sojourn, bottom: engine.Entered, unit: UnitTime},
+		SojournQuantile: {name: "sojourn_quantile", top: engine.Sojourn, quantile: true, unit: UnitTime},
+		ServiceLevel:    {name: "service_level", top: engine.Waited, bottom: engine.Came, unit: UnitShare, late: true},
+		PWait:           {name: "p_wait", top: engine.Waited, bottom: engine.Came, unit: UnitShare},
+		PAbandon:        {name: "p_abandon", top: engine.Abandoned, bottom: engine.Came, unit: UnitShare},
+		PLost:           {name: "p_lost", top: engine.Lost, bottom: engine.Came, unit: UnitShare},
+		Utilization:     {name: "utilization", top: engine.Busy, bottom: engine.Duty, unit: UnitShare},
 		MeanQueue:       {name: "mean_queue", top: engine.Queue, bottom: engine.Span},
 		MeanPresent:     {name: "mean_present", top: engine.Present, bottom: engine.Span},
-		Throughput:      {name: "throughput", top: engine.Departed, bottom: engine.Span},
+		Throughput:      {name: "throughput", top: engine.Departed, bottom: engine.Span, unit: UnitRate},
 		Arrived:         {name: "arrived", top: engine.Came, count: true},
 		Completed:       {name: "completed", top: engine.Served, count: true},
 	}[k]

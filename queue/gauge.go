@@ -149,6 +149,6 @@ func (g gauge) estimate(sample *stats.Sample, confidence float64) Estimate {
 			top[i] = bottom[i] - top[i]
 		}
 	}
-	e := sample.Ratio(top, bottom, stats.Range{Unseen: g.unseen, Share: g.share}, confidence)
+	e := sample.Ratio(top, bottom, stats.Range{Unseen: g.unseen, Share: g.unit == UnitShare}, confidence)
 	return Estimate(e)
 }

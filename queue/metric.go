@@ -63,6 +63,25 @@ func (k Kind) String() string {
 	return k.definition().name
 }
 
+// A Unit is what the figures of a Kind are in.
+type Unit int
+
+// The units.
+const (
+	UnitCount Unit = iota // customers
+	UnitTime              // the network's unit of time
+	UnitRate              // customers per unit of time
+	UnitShare             // from 0 to 1
+)
+
+// Unit returns what the kind's figures are in.
+func (k Kind) Unit() Unit {
+	if k < 0 || k >= kindCount {
+		return UnitCount
+	}
+	return k.definition().unit
+}
+
 // A Period is the times in [From, To). The zero Period is all time.
 type Period struct {
 	From, To float64

@@ -141,6 +141,8 @@ const (
 	// Shared is processor sharing: with n present and c servers, each customer
 	// is served at speed min(1, c/n).
 	Shared
+
+	disciplineCount
 )
 
 // String returns the word for d in scenario files, such as "fifo".

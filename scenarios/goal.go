@@ -113,12 +113,12 @@ func (r *reader) checkLimit(v *jsonc.Value, c Constraint) {
 		return
 	}
 	kind, dimension := c.Left.Metrics[0].Kind, expr.Bare
-	switch kind {
-	case queue.MeanWait, queue.WaitQuantile, queue.MeanSojourn, queue.SojournQuantile:
+	switch kind.Unit() {
+	case queue.UnitTime:
 		dimension = expr.Time
-	case queue.Throughput:
+	case queue.UnitRate:
 		dimension = expr.Rate
-	case queue.ServiceLevel, queue.PWait, queue.PAbandon, queue.PLost, queue.Utilization:
+	case queue.UnitShare:
 		if limit > 1 && c.Right.tree.Dimension() == expr.Bare {
 			r.warn(v, "%s is a share from 0 to 1, but its limit is %g; for %[2]g%% write %g", kind, limit, math.Round(limit*1e8)/1e10)
 		}

@@ -144,15 +144,7 @@ func unitOf(e scenarios.Expression) Unit {
 }
 
 func kindUnit(kind queue.Kind) Unit {
-	switch kind {
-	case queue.MeanWait, queue.WaitQuantile, queue.MeanSojourn, queue.SojournQuantile:
-		return Time
-	case queue.ServiceLevel, queue.PWait, queue.PAbandon, queue.PLost, queue.Utilization:
-		return Share
-	case queue.Throughput:
-		return Rate
-	}
-	return Plain
+	return [...]Unit{queue.UnitCount: Plain, queue.UnitTime: Time, queue.UnitRate: Rate, queue.UnitShare: Share}[kind.Unit()]
 }
 
 // A layout tells where each metric or output is in a list of figures.

@@ -1,5 +1,18 @@
 package engine
 
+// A Discipline is an order of service.
+type Discipline uint8
+
+// The disciplines, numbered as in package queue.
+const (
+	FIFO Discipline = iota
+	LIFO
+	Random
+	Priority
+	Preemptive
+	Shared
+)
+
 // discipline holds the waiting customers that are not in a station's own queue.
 type discipline struct {
 	ranked []list // by rank, under the two kinds of priority

@@ -95,19 +95,6 @@ type Source struct {
 	Closed bool
 }
 
-// A Discipline is an order of service.
-type Discipline uint8
-
-// The disciplines, numbered as in package queue.
-const (
-	FIFO Discipline = iota
-	LIFO
-	Random
-	Priority
-	Preemptive
-	Shared
-)
-
 // A ShiftEnd says what happens to a service whose server goes off duty.
 type ShiftEnd uint8
 

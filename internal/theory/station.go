@@ -27,6 +27,9 @@ type model struct {
 
 // describe fails for a station with a feature that no formula here covers.
 func (f *flow) describe(s *node) (m model, known bool) {
+	if s.Discipline > queue.Shared { // one that was added after these formulas
+		return m, false
+	}
 	m = model{servers: s.Servers, capacity: s.Capacity, shared: s.Discipline == queue.Shared}
 	if len(s.Shifts.Counts) > 0 {
 		if m.servers, known = constant(s.Shifts.Counts); !known || m.servers == 0 {
