@@ -48,8 +48,14 @@ Exit status: 0 done; 1 failure while running; 2 bad usage or bad input;
 	return root
 }
 
+// stamp is the version of a release archive, which the linker sets.
+var stamp string
+
 // version returns the release, or the commit, that this program was built from.
 func version() string {
+	if stamp != "" {
+		return stamp
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version
 	}
