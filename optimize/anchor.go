@@ -49,14 +49,14 @@ func (s *settling) pulls(excess, y []float64) []float64 {
 func (m *model) blame(c int, pull float64, y []float64) {
 	variance := m.slopeError[0][c] * m.slopeError[0][c]
 	for j, price := range y {
-		variance += math.Pow(price*m.slopeError[j+1][c], 2)
+		variance += square(price * m.slopeError[j+1][c])
 	}
 	if variance == 0 {
 		return
 	}
 	explained := clamp(pull, -2*math.Sqrt(variance), 2*math.Sqrt(variance))
 	for j, price := range y {
-		m.slope[j+1][c] -= explained * price * math.Pow(m.slopeError[j+1][c], 2) / variance
+		m.slope[j+1][c] -= explained * price * square(m.slopeError[j+1][c]) / variance
 	}
 }
 

@@ -104,6 +104,7 @@ func TestAutoReturnsTheClosestDesignWhenNoneHolds(t *testing.T) {
 		assert.True(t, result.Constraints[0].Misses)
 		assert.InEpsilon(t, 0.6, result.Constraints[0].Estimate, 0.02)
 		assert.True(t, math.IsNaN(result.Constraints[0].ShadowPrice))
+		assert.Less(t, result.Simulations, 3000, "a plain miss needs no precision")
 	})
 	t.Run("the exact limit is kept", func(t *testing.T) {
 		k := line("", 1, 2, 9, 4, 1) // a cost of 26 buys a stay of 3 at best

@@ -69,7 +69,7 @@ func (t *tuner) planCheck(at []estimate, available, failures int) marginPlan {
 		}
 	}
 	for j, e := range at[1:] {
-		if t.y[j] > t.ceiling(j)/2 && e.value > 0 && e.lower(1e-5) > 0 {
+		if t.y[j] > t.ceiling(j)/2 && e.value > 6*e.se {
 			// A limit is plainly out of reach, and precision would not change that.
 			wanted = float64(4 * t.fewestToReport())
 		}

@@ -18,7 +18,7 @@ func halfPlane() optimize.Problem {
 	return optimize.Problem{
 		Variables: box(2, -3, 3), Outputs: make([]optimize.Output, 2),
 		Evaluator: simulator(func(x []float64, source *rand.Rand, row []float64) {
-			row[0] = math.Pow(x[0]-2, 2) + math.Pow(x[1]-2, 2) + source.NormFloat64()
+			row[0] = square(x[0]-2) + square(x[1]-2) + source.NormFloat64()
 			row[1] = x[0] + x[1] + 0.1*source.NormFloat64()
 		}),
 		Objective: optimize.Mean(0), Constraints: []optimize.Constraint{atMost(optimize.Mean(1), 2)},

@@ -43,8 +43,8 @@ func (t *tuner) blend(m, old *model) {
 			slope, bend := old.slope[k][c], old.bend[k][c]
 			added := math.Hypot(step*old.bendError[k][c], drift*distance*slope)
 			worth := pool(&m.slope[k][c], &m.slopeError[k][c], ratio*(slope+step*bend), ratio*old.slopeError[k][c], ratio*added)
-			square := ratio * ratio
-			pool(&m.bend[k][c], &m.bendError[k][c], square*bend, square*old.bendError[k][c], square*3*drift*distance*math.Abs(bend))
+			area := ratio * ratio
+			pool(&m.bend[k][c], &m.bendError[k][c], area*bend, area*old.bendError[k][c], area*3*drift*distance*math.Abs(bend))
 			if m.slopeError[k][c] > 0 {
 				kept, count = kept+worth, count+1
 			}

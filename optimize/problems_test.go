@@ -57,6 +57,8 @@ func simulator(simulate func(x []float64, source *rand.Rand, row []float64)) opt
 	})
 }
 
+func square(v float64) float64 { return v * v }
+
 func box(d int, low, high float64) []optimize.Variable {
 	variables := make([]optimize.Variable, d)
 	for i := range variables {
@@ -111,7 +113,7 @@ func line(name string, unit, limit float64, costs ...float64) known {
 	return known{
 		name: name, means: means, gap: 0.01,
 		// Kleinrock's square-root assignment.
-		best: unit * (base + roots*roots/limit), prices: []float64{math.Pow(unit*roots/limit, 2)},
+		best: unit * (base + roots*roots/limit), prices: []float64{square(unit * roots / limit)},
 		problem: optimize.Problem{
 			Variables: box(d, unit, 6*unit), Outputs: make([]optimize.Output, 2), Cost: 1e-3,
 			Evaluator: simulator(func(x []float64, source *rand.Rand, row []float64) {
@@ -192,7 +194,7 @@ func cliff(name string, budget int) known {
 // hill maximises a chance that is 0 over nearly all of its ranges.
 func hill() known {
 	k := indicator("hill", box(2, 0, 100), func(x []float64) float64 {
-		return 0.9 * math.Exp(-(math.Pow(x[0]-80, 2)+math.Pow(x[1]-25, 2))/100)
+		return 0.9 * math.Exp(-(square(x[0]-80)+square(x[1]-25))/100)
 	})
 	k.problem.Objective, k.problem.Maximize, k.best = optimize.Mean(0), true, 0.9
 	return k
@@ -221,7 +223,7 @@ func knownProblems() []known {
 	for i := range many {
 		many[i] = float64(1 + i%9)
 	}
-	valley := func(x []float64) float64 { return 1 + 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2) }
+	valley := func(x []float64) float64 { return 1 + 100*square(x[1]-x[0]*x[0]) + square(1-x[0]) }
 	return []known{
 		three,
 		line("large units", 1e6, 3, 900, 400, 100),
@@ -297,7 +299,7 @@ func knownProblems() []known {
 		cliff("cliff on a small budget", 3000),
 		hill(),
 		noisy("bowl", box(4, -5, 5), 2, 0.3, func(x []float64) float64 {
-			return 2 + math.Pow(x[0]-1, 2) + 10*math.Pow(x[1]+2, 2) + math.Pow(x[2]+x[3], 2) + 0.1*math.Pow(x[3]-3, 2)
+			return 2 + square(x[0]-1) + 10*square(x[1]+2) + square(x[2]+x[3]) + 0.1*square(x[3]-3)
 		}),
 		noisy("curved valley", box(2, -3, 2), 1, 0, valley),
 		noisy("noisy curved valley", box(2, -3, 2), 1, 0.1, valley),

@@ -160,11 +160,11 @@ func (s *settling) shift(from, to []float64) {
 		change, variance := m.change(j, to)-m.change(j, from), 0.0
 		for c, slopeError := range m.slopeError[j+1] {
 			step, out := to[c]-from[c], (from[c]+to[c])/2
-			variance += step * step * (slopeError*slopeError + math.Pow(out*m.bendError[j+1][c], 2))
+			variance += step * step * (slopeError*slopeError + square(out*m.bendError[j+1][c]))
 		}
 		s.level[j] += change
-		if variance += math.Pow(priceDoubt*(1+largest(to))*change, 2); variance > 0 {
-			s.known[j] = 1 / (1/s.known[j] + variance/math.Pow(s.spread[j+1].sd(), 2))
+		if variance += square(priceDoubt * (1 + largest(to)) * change); variance > 0 {
+			s.known[j] = 1 / (1/s.known[j] + variance/square(s.spread[j+1].sd()))
 		}
 	}
 }

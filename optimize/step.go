@@ -119,7 +119,7 @@ func (t *tuner) judge(m *model, excess []float64, a attempt, prices []float64) a
 		a.excess = append(a.excess, after)
 		a.gained += prices[j] * (max(0, before) - max(0, after))
 		if after > 0 {
-			variance += math.Pow(prices[j]*change.se, 2)
+			variance += square(prices[j] * change.se)
 		}
 		missBefore += max(0, before) * t.weight(j)
 		missAfter += max(0, after-change.se) * t.weight(j)

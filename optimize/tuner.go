@@ -109,27 +109,6 @@ func (t *tuner) size(i int) float64 {
 	return max(math.Abs(t.x[i]), 0.1*(v.Max-v.Min))
 }
 
-// setRadius keeps a radius within the range and well above rounding errors.
-func (t *tuner) setRadius(c int, radius float64) {
-	i := t.free[c]
-	width := t.problem.Variables[i].Max - t.problem.Variables[i].Min
-	t.radius[c] = min(width/4, max(radius, 1e-8*math.Abs(t.x[i]), 1e-14*width))
-}
-
-// followStep narrows the radii after a step from the model's centre, as a
-// variable nears 0 or an asymptote.
-func (t *tuner) followStep(m *model) {
-	for c, z := range m.coordinates(t, t.x) {
-		i := t.free[c]
-		below, above := t.poles(m, c)
-		left := min(1, 1-z/below, 1-z/above)
-		if t.problem.Variables[i].Min >= 0 && z < 0 {
-			left = min(left, t.x[i]/m.centre.x[i])
-		}
-		t.setRadius(c, t.radius[c]*max(0.2, left))
-	}
-}
-
 // rescale sets the sizes against which changes in the functions are judged.
 func (t *tuner) rescale(m *model) {
 	for k := range t.scale {

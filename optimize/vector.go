@@ -89,3 +89,5 @@ func filled(n int, value float64) []float64 {
 	}
 	return v
 }
+
+func square(v float64) float64 { return v * v }
