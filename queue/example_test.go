@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
 	"github.com/queueopt/queueopt/queue"
 	"github.com/queueopt/queueopt/rng"
@@ -57,6 +58,39 @@ func ExampleRule() {
 	}
 	fmt.Printf("%v = %.2f\n", used, result.Get(used).Value)
 	// Output: overflow.utilization = 0.25
+}
+
+// setupThenWork is a fixed setup, and then an exponential time.
+type setupThenWork struct{ setup, work float64 }
+
+func (d setupThenWork) Quantile(p float64) float64 { return d.setup - d.work*math.Log(1-p) }
+
+func (d setupThenWork) Moments() (mean, variance float64) { return d.setup + d.work, d.work * d.work }
+
+// Any type with a quantile function and its moments is a distribution. By the
+// Pollaczek-Khinchine formula, the mean wait here is 1.25.
+func ExampleSimulate_ownDistribution() {
+	press := queue.Network{
+		Arrivals: []queue.Arrivals{{To: queue.To("press"), Rate: 0.25}},
+		Stations: []queue.Station{{Name: "press", Service: setupThenWork{setup: 1, work: 1}}},
+	}
+	result, err := queue.Simulate(context.Background(), press, queue.Settings{Run: queue.Run{Customers: 10_000, Warmup: 100}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f\n", result.Get(queue.Metric{Kind: queue.MeanWait}).Value)
+	// Output: 1.25
+}
+
+func ExampleValidate() {
+	shop := queue.Network{
+		Arrivals: []queue.Arrivals{{To: queue.To("tills"), Rate: 2}},
+		Stations: []queue.Station{{Name: "till", Service: rng.Gamma{Mean: -3, CV: 0.5}}},
+	}
+	fmt.Println(queue.Validate(shop, queue.Settings{Run: queue.Run{Duration: 480}}))
+	// Output:
+	// stations[0].service.mean: must be above 0, not -3
+	// arrivals[0].to: there is no station "tills"; did you mean "till"?
 }
 
 func ExampleAnalyze() {

@@ -4,7 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
+
+	"github.com/queueopt/queueopt/internal/expr"
 )
 
 // A Kind is a quantity that can be measured.
@@ -111,7 +112,7 @@ func (m Metric) String() string {
 	var parts []string
 	for _, name := range []string{m.Station, m.Class} {
 		if name != "" {
-			parts = append(parts, quoteName(name))
+			parts = append(parts, expr.Quote(name))
 		}
 	}
 	if p := m.During; p.Every > 0 {
@@ -135,15 +136,6 @@ func call(name string, arguments ...float64) string {
 		texts[i] = strconv.FormatFloat(argument, 'f', -1, 64)
 	}
 	return name + "(" + strings.Join(texts, ", ") + ")"
-}
-
-func quoteName(name string) string {
-	for i, r := range name {
-		if r != '_' && !unicode.IsLetter(r) && (i == 0 || !unicode.IsDigit(r)) {
-			return "`" + strings.ReplaceAll(name, "`", "``") + "`"
-		}
-	}
-	return name
 }
 
 // StandardMetrics returns the metrics that are measured when none are named.

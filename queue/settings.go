@@ -54,7 +54,7 @@ type Settings struct {
 	// Replications is the number of independent runs. Zero is 200.
 	Replications int
 	// Seed picks the random numbers. Two networks simulated with one seed share
-	// them, so that their difference has little noise.
+	// them, so that their difference has little noise. The command's default is 1.
 	Seed uint64
 	// Confidence is that of each interval. Zero is 0.95.
 	Confidence float64

@@ -63,7 +63,7 @@ func readFile(path string) ([]byte, error) {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("no such file or built-in example%s", missingFileHint(path))
 	case err != nil:
-		return nil, withoutPath(err)
+		return nil, text.WithoutPath(err)
 	case info.IsDir():
 		return nil, errors.New("expected a scenario file, found a folder")
 	case info.Size() > maxFileBytes:
@@ -71,18 +71,11 @@ func readFile(path string) ([]byte, error) {
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, withoutPath(err)
+		return nil, text.WithoutPath(err)
 	}
 	defer file.Close()
 	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1)) // a pipe has no size
-	return data, withoutPath(err)
-}
-
-func withoutPath(err error) error {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		return inner.Err
-	}
-	return err
+	return data, text.WithoutPath(err)
 }
 
 func parse(source Source, readsFiles bool) (*Scenario, error) {

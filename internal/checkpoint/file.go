@@ -12,6 +12,8 @@ import (
 	"path/filepath"
 	"sync"
 	"time"
+
+	"github.com/queueopt/queueopt/internal/text"
 )
 
 // syncEvery bounds the work that a loss of power can take. The death of the
@@ -45,7 +47,7 @@ func Open(path string, run Fingerprint) (*File, error) {
 	f := &File{path: path, offsets: map[key]int64{}, repeats: map[key]int64{}, results: map[key][]byte{}}
 	if err := f.open(run); err != nil {
 		_ = f.file.Close()
-		return nil, fmt.Errorf("cannot use %s: %w", path, cause(err))
+		return nil, fmt.Errorf("cannot use %s: %w", path, text.WithoutPath(err))
 	}
 	if f.end == 0 {
 		if err := f.append(run.header()); err != nil {
@@ -74,7 +76,7 @@ func (f *File) open(run Fingerprint) (err error) {
 		return err
 	}
 	if f.end, err = run.readHeader(f.file); err != nil {
-		return fmt.Errorf("%w; name another file, or delete this one to start afresh", cause(err))
+		return fmt.Errorf("%w; name another file, or delete this one to start afresh", text.WithoutPath(err))
 	}
 	if f.end > 0 {
 		f.end, err = f.scan(f.end, info.Size())
@@ -153,7 +155,7 @@ func (f *File) sync() {
 // fail records the first failure to write, and returns it. The lock must be held.
 func (f *File) fail(err error) error {
 	if err != nil && f.failure == nil {
-		f.failure = &WriteError{path: f.path, cause: cause(err)}
+		f.failure = &WriteError{path: f.path, cause: text.WithoutPath(err)}
 	}
 	return f.failure
 }
@@ -184,12 +186,4 @@ func syncFolder(path string) {
 		_ = folder.Sync()
 		_ = folder.Close()
 	}
-}
-
-// cause drops the path from an error, for a message that has it already.
-func cause(err error) error {
-	if path, ok := errors.AsType[*fs.PathError](err); ok {
-		return path.Err
-	}
-	return err
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/queueopt/queueopt/internal/batch"
+	"github.com/queueopt/queueopt/internal/text"
 	"github.com/queueopt/queueopt/optimize"
 )
 
@@ -96,7 +97,7 @@ func (k *keeper) recall(keys []key, rows []float64) (known, missing []int, err e
 			continue
 		}
 		if _, err := k.file.file.ReadAt(data, offset); err != nil {
-			return nil, nil, fmt.Errorf("cannot read %s: %w", k.file.path, cause(err))
+			return nil, nil, fmt.Errorf("cannot read %s: %w", k.file.path, text.WithoutPath(err))
 		}
 		batch.ReadFloats(rows[i*k.Width:][:k.Width], data)
 		known = append(known, i)

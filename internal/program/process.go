@@ -6,13 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"os/exec"
 	"runtime"
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/queueopt/queueopt/internal/text"
 )
 
 const (
@@ -161,9 +162,7 @@ func explainStart(name string, err error) error {
 	if cause, ok := errors.AsType[*exec.Error](err); ok {
 		err = cause.Err
 	}
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
+	err = text.WithoutPath(err)
 	hint := ""
 	if _, missing := os.Stat(name); missing == nil {
 		hint = "; a script needs its interpreter first, as in python3 model.py, and a program in this folder needs ./"

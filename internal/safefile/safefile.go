@@ -13,6 +13,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/queueopt/queueopt/internal/text"
 )
 
 // A File is an output on its way to a path.
@@ -103,10 +105,7 @@ func (f *File) explain(err error) error {
 	if err == nil {
 		return nil
 	}
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
-	return fmt.Errorf("cannot write %s: %w", f.path, err)
+	return fmt.Errorf("cannot write %s: %w", f.path, text.WithoutPath(err))
 }
 
 // Same reports whether two paths name one file, which need not exist yet.

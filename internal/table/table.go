@@ -47,32 +47,24 @@ type Table struct {
 func ReadFile(path string, options Options) (*Table, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return nil, withoutPath(err)
+		return nil, text.WithoutPath(err)
 	}
 	defer f.Close()
 	info, err := f.Stat()
 	switch {
 	case err != nil:
-		return nil, withoutPath(err)
+		return nil, text.WithoutPath(err)
 	case info.IsDir():
 		return nil, errors.New("this is a folder, not a file")
 	case info.Size() > MaxBytes:
 		return nil, errTooLarge()
 	}
 	t, err := parse(f, int(info.Size()), options)
-	return t, withoutPath(err)
+	return t, text.WithoutPath(err)
 }
 
 // Read reads a table from r. Its first bytes tell its format.
 func Read(r io.Reader, options Options) (*Table, error) { return parse(r, 0, options) }
-
-// withoutPath leaves naming the file to the caller, as for every other error.
-func withoutPath(err error) error {
-	if pathError, ok := errors.AsType[*os.PathError](err); ok {
-		return pathError.Err
-	}
-	return err
-}
 
 func errTooLarge() error { return fmt.Errorf("larger than the limit of %d MiB", MaxBytes>>20) }
 
