@@ -100,14 +100,13 @@ func (r *riskCurve) distanceTo(risk float64) float64 {
 // shrinks with the risk.
 func (r *riskCurve) aim(limit float64, plan marginPlan) float64 {
 	const least = 0.02 // of the limit
+	// Half of what is known goes to fit the decay.
+	perDeviation := plan.margin(1, max(r.known, float64(plan.settle))/2)
+	// This stands for the check's allowance for skewness and rare events.
+	fixed := 2 * r.grain / float64(plan.check)
 	risk := limit
-	for ; risk > least*limit; risk *= 0.995 {
-		// Half of what is known goes to fit the decay. The second term stands for
-		// the check's allowance for skewness and rare events.
-		margin := plan.margin(math.Sqrt(r.grain*risk), max(r.known, float64(plan.settle))/2) + 2*r.grain/float64(plan.check)
-		if risk+margin <= limit {
-			break
-		}
+	for risk > least*limit && risk+perDeviation*math.Sqrt(r.grain*risk)+fixed > limit {
+		risk *= 0.995
 	}
 	return risk
 }
