@@ -58,7 +58,7 @@ func (b *builder) design(title string, t *app.Tuning, today app.Design) {
 			}
 		}
 		if len(names) > 0 {
-			s.note("At the %s of the allowed range: %s. A wider range may give a better design.", either(side == "max", "top", "bottom"), display.Join(names, 8))
+			s.note("At the %s of the allowed range: %s. If the range can be widened, a better design may lie beyond.", either(side == "max", "top", "bottom"), display.Join(names, 8))
 		}
 	}
 }

@@ -22,6 +22,9 @@ const (
 	margin      = 10
 )
 
+// leastWeight keeps a light route from being bent any way at all.
+const leastWeight = 0.01
+
 // A diagram is a network drawn twice.
 type diagram struct {
 	// Wide runs from left to right, in as many strips as it needs. Each begins with
@@ -110,7 +113,7 @@ func (g *graph) arrange(down bool) drawing {
 	}
 	var edges []layered.Edge
 	for _, a := range g.arcs {
-		edges = append(edges, layered.Edge{From: a.from, To: a.to, Weight: a.weight, Label: d.size(tagWidth(a.tag()), tagHeight)})
+		edges = append(edges, layered.Edge{From: a.from, To: a.to, Weight: max(a.weight, leastWeight), Label: d.size(tagWidth(a.tag()), tagHeight)})
 	}
 	d.Layout = layered.Arrange(sizes, edges)
 	return d

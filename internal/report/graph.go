@@ -39,7 +39,7 @@ type node struct {
 // An arc is a route between nodes, or to or from [layered.Outside].
 type arc struct {
 	from, to int
-	// weight is its flow as a share of the largest.
+	// weight is its flow as a share of the largest, or 0 if that is not known.
 	weight     float64
 	label, tip string
 }
@@ -67,9 +67,9 @@ func (b *builder) graph(v *view) *graph {
 		if !fromShown || !toShown || f.From+f.To == "" {
 			continue
 		}
-		a := arc{from: from, to: to, weight: 0.01}
+		a := arc{from: from, to: to}
 		if f.Rate > 0 {
-			a.weight, a.label = max(f.Rate/largest, a.weight), rate.digits(app.Number(f.Rate), 2)
+			a.weight, a.label = f.Rate/largest, rate.digits(app.Number(f.Rate), 2)
 			a.tip = fmt.Sprintf("From %s to %s: about %s", cmp.Or(f.From, "outside"), cmp.Or(f.To, "the exit"), a.label)
 		}
 		if from == to {

@@ -59,6 +59,8 @@ type block struct {
 type table struct {
 	Head []string
 	Rows [][]cell
+	// Keyed says that a row's first cell means nothing without its heading.
+	Keyed bool
 }
 
 // A cell is a text, with smaller ones under it. One with a Tone is a verdict.
@@ -161,6 +163,14 @@ func (t *table) Cards() bool {
 	}
 	return total > phoneColumns
 }
+
+// Wordy reports whether its headings are too long to stand three abreast in a card.
+func (t *table) Wordy() bool {
+	return slices.ContainsFunc(t.Head[1:], func(head string) bool { return display.Width(head) > 21 })
+}
+
+// Wordy reports whether the cell needs the whole width of a card.
+func (c cell) Wordy() bool { return display.Width(c.Under) > 28 }
 
 // A titled chart is yet to be drawn.
 type titled struct {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/queueopt/queueopt/internal/app"
 	"github.com/queueopt/queueopt/internal/display"
@@ -90,7 +91,10 @@ func (p promise) margin() string {
 	case excess == 0:
 		return "at the limit"
 	}
-	size := p.gauge.gap().digits(max(excess, -excess), 2)
+	// It is worked out from the estimate as shown, so that a reader's own subtraction agrees.
+	shown, _ := display.Beside(p.gauge.of(p.Estimate), p.gauge.of(p.Bound), p.gauge.of(p.Limit))
+	rounded, _ := strconv.ParseFloat(shown, 64) // it is a number, as the excess exists
+	size := p.gauge.gap().write(display.Digits(math.Abs(rounded-p.gauge.of(p.Limit)), 3))
 	if excess < 0 {
 		return size + " to spare"
 	}

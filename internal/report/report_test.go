@@ -115,6 +115,23 @@ func TestFlowsCountOnlyThoseWhoGetThrough(t *testing.T) {
 	}
 }
 
+func TestADenseGraphKeepsItsHeaviestRoutes(t *testing.T) {
+	g := graph{nodes: make([]node, 12)}
+	for from := range g.nodes {
+		for to := range g.nodes {
+			if from != to {
+				g.arcs = append(g.arcs, arc{from: from, to: to, weight: 1e-4 * float64((to-from+12)%12)})
+			}
+		}
+	}
+	g.thin()
+	require.Len(t, g.arcs, 18)
+	for _, a := range g.arcs {
+		assert.GreaterOrEqual(t, (a.to-a.from+12)%12, 10)
+	}
+	assert.Contains(t, g.leftOut, "114 lighter routes")
+}
+
 func TestPlainWords(t *testing.T) {
 	w := words{timeUnit: "s"}
 	for want, metric := range map[string]queue.Metric{

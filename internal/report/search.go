@@ -38,14 +38,14 @@ func (b *builder) prices(t *app.Tuning, g goal, kept promises) {
 		return
 	}
 	s.say("Could it be done with less? Each row lowers one whole-number setting by one, and leaves the rest as they are.")
-	fewer := table{Head: []string{"With", capital(g.noun), "Most pressing promise", "Verdict"}}
+	fewer := table{Head: []string{"With", capital(g.noun), "Verdict", "Most pressing promise"}}
 	for _, f := range t.OneFewer[:min(len(t.OneFewer), mostPromises)] {
 		var what, verdict cell
 		if after := b.checked(b.Model, f.Constraints); len(after) > 0 {
 			worst := slices.MaxFunc(after, promise.pressure)
 			what, verdict = cell{Text: worst.estimate(), Under: worst.title + ": " + worst.limit()}, worst.verdict()
 		}
-		fewer.add(cell{Text: f.Variable + " = " + plain.exact(f.Value)}, g.gauge.cell(f.Objective), what, verdict)
+		fewer.add(cell{Text: f.Variable + equals + plain.exact(f.Value)}, g.gauge.cell(f.Objective), verdict, what)
 	}
 	s.table(fewer)
 	s.leftOut(len(t.OneFewer)-len(fewer.Rows), "setting")
@@ -59,7 +59,7 @@ func (p promise) price(g goal) string {
 	}
 	step := app.Number(1 / p.gauge.factor)
 	if room > 0 {
-		step *= app.Number(math.Pow10(int(math.Floor(math.Log10(room / 9.99)))))
+		step *= app.Number(math.Pow10(int(math.Floor(math.Log10(room / 19.99)))))
 	}
 	eased := p.Limit + step
 	if p.AtLeast {

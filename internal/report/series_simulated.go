@@ -17,7 +17,7 @@ func (b *builder) simulatedSweep(ctx context.Context, w sweep) {
 	shown := b.simulatedSweepAnswer(w, curves)
 
 	var charts []titled
-	t := table{Head: []string{w.Vary, "Promises", ""}}
+	t := table{Head: []string{w.Vary, "Promises", ""}, Keyed: true}
 	if w.goal != nil {
 		charts, t.Head[2] = append(charts, w.objectiveChart()), capital(w.goal.noun)
 	}
@@ -33,7 +33,7 @@ func (b *builder) simulatedSweep(ctx context.Context, w sweep) {
 			g := b.gauge(m.Unit, m.Estimate)
 			c := g.cell(s.measure(m.Text))
 			if change, ok := s.Change.Find(m.Text); ok && change.Estimate.Exists() {
-				c.Aside = "change " + signed(g.gap().write(display.PlusMinus(g.of(change.Estimate), g.of(change.Low), g.of(change.High))), change.Estimate)
+				c.Aside = "change " + signed(plain.write(display.PlusMinus(g.of(change.Estimate), g.of(change.Low), g.of(change.High))), change.Estimate)
 			}
 			row = append(row, c)
 		}

@@ -17,7 +17,7 @@ func (b *builder) tunedSweep(ctx context.Context, w sweep) {
 	g, all := w.goal, w.Points[0].Tuning.Variables
 	variables := all[:min(len(all), mostCurves)]
 	charts := []titled{w.objectiveChart()}
-	t := table{Head: []string{w.Vary, "Promises", capital(g.noun), "Change"}}
+	t := table{Head: []string{w.Vary, "Promises", capital(g.noun), "Change"}, Keyed: true}
 	for i, v := range variables {
 		name := v.Name + when(v.Vector, either(v.Integer, ", total", ", average"))
 		c := w.chart(name, plain, name, true, func(s stop) app.Interval {

@@ -68,7 +68,7 @@ func (b *builder) headlineMeasures(s *app.Simulation) app.Measures {
 	const most = 3
 	pick := func(wanted func(metric queue.Metric, single bool, m app.Measure) bool) (picked app.Measures) {
 		for _, m := range s.Metrics {
-			if metric, ok := b.metrics[m.Text]; m.Standard && m.Estimate.Exists() && len(picked) < most && wanted(metric, ok, m) {
+			if metric, ok := b.metrics[m.Text]; m.Standard && m.Estimate.Exists() && !s.Void(m) && len(picked) < most && wanted(metric, ok, m) {
 				picked = append(picked, m)
 			}
 		}
@@ -90,11 +90,10 @@ func (b *builder) figures(s *app.Simulation) {
 	t := table{Head: []string{"Measure", "Estimate", display.Percent(s.Confidence) + " interval"}}
 	var outputs []titled
 	hidden := 0
-	arrived, _ := s.Metrics.Find(queue.Arrived.String())
 	for _, m := range s.Metrics {
 		switch g := b.gauge(m.Unit, m.Estimate); {
 		case !m.Asked && m.Kind != "" && (m.Standard && m.Station != "" || m.Limited && !m.Standard):
-		case !m.Asked && m.Kind != "" && m.Standard && arrived.Estimate == 0: // as in a closed network
+		case !m.Asked && s.Void(m):
 		case len(t.Rows) == mostFigures:
 			hidden++
 		default:

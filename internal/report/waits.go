@@ -67,9 +67,15 @@ func (b *builder) distribution(v *view, d app.Distribution) titled {
 func (b *builder) curve(v *view, d app.Distribution, name string) chart.Series {
 	time := b.gauge(app.Time, 0)
 	s := chart.Series{Name: name, Shape: chart.Line, Colour: chart.Blue, Across: d.Of.Kind != queue.ServiceLevel}
+	var floor app.Number
 	prefix := when(name != "", name+": ")
 	for _, metric := range d.Points {
 		i := v.Get(metric)
+		// A share can only grow with time, which tightens the cautious bound where nobody was late.
+		if !s.Across && i.Low.Exists() {
+			floor = max(floor, i.Low)
+			i.Low = floor
+		}
 		point := percent.point(metric.Within, i, prefix+"served within "+b.duration(metric.Within))
 		if s.Across {
 			point = chart.Point{

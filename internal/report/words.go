@@ -14,6 +14,9 @@ import (
 	"github.com/queueopt/queueopt/queue"
 )
 
+// equals keeps a name and its value on one line.
+const equals = "\u00a0=\u00a0"
+
 // words puts a scenario's metrics and times into plain English.
 type words struct {
 	timeUnit string
@@ -149,7 +152,7 @@ func settings(design, today app.Design) string {
 	}
 	parts := make([]string, len(design))
 	for i, v := range design {
-		parts[i] = v.Name + either(v.Vector, " ", " = ") + summary(v)
+		parts[i] = v.Name + either(v.Vector, " ", equals) + summary(v)
 		if today != nil && summary(today[i]) != summary(v) && len(design) <= most/2 {
 			parts[i] += " (today " + bare(today[i]) + ")"
 		}

@@ -96,8 +96,9 @@ func (c Chart) plot(width, height float64) (*plot.Plot, error) {
 			p.Add(r)
 		}
 	}
-	c.X.apply(&p.X, max(4, int(width/75)), len(c.Rows) > 0 || slices.ContainsFunc(c.Series, Series.marks))
+	c.X.apply(&p.X, max(5, int(width/75)), len(c.Rows) > 0 || slices.ContainsFunc(c.Series, Series.marks))
 	c.Y.apply(&p.Y, int(height/33), true)
+	p.X.Tick.Label.YAlign -= 0.2 // clear of the tick marks
 	p.Y.Width, p.Y.Tick.Length, p.Y.Padding = 0, 0, 3
 	if len(c.Rows) > 0 {
 		p.HideY()

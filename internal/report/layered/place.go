@@ -46,6 +46,13 @@ func (b *Box) mean() (place, weight float64) {
 // median returns the weighted median of the neighbours on the side that a pass
 // comes from. Its weight is steep, so that a light edge gives way to a heavy one.
 func (b *Box) median(forward bool) (place, weight float64) {
+	// An edge of a wide fan stays level with its other end, where its label can be told from the rest.
+	if len(b.before) == 1 && len(b.after) == 1 {
+		const wide = 3
+		if out, in := len(b.before[0].box.after), len(b.after[0].box.before); max(out, in) > wide && out != in {
+			forward = out < in
+		}
+	}
 	links := b.after
 	if forward && len(b.before) > 0 || len(links) == 0 {
 		links = b.before
