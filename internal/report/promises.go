@@ -60,7 +60,12 @@ func (w words) measured(m *app.Model, limits []app.Limit) promises {
 
 func (p promise) simulated() bool { return len(p.rule.Left.Metrics)+len(p.rule.Left.Outputs) > 0 }
 
-func (p promise) limit() string { return bounded(p.AtLeast) + " " + p.gauge.exact(p.Limit) }
+// measuredLimit reports whether the right side is itself a result of the simulation.
+func (p promise) measuredLimit() bool { return len(p.rule.Right.Metrics)+len(p.rule.Right.Outputs) > 0 }
+
+func (p promise) limit() string {
+	return bounded(p.AtLeast) + " " + either(p.measuredLimit(), p.gauge.digits(p.Limit, 4), p.gauge.exact(p.Limit))
+}
 
 // figures returns the estimate and the bound, with digits enough to tell them from the limit.
 func (p promise) figures() (estimate, bound string) {
@@ -85,20 +90,17 @@ func (p promise) doubt() string {
 // margin says how far the estimate is from the limit.
 func (p promise) margin() string {
 	excess := p.Excess()
-	switch {
-	case !excess.Exists():
+	if !excess.Exists() {
 		return missing
-	case excess == 0:
-		return "at the limit"
 	}
 	// It is worked out from the estimate as shown, so that a reader's own subtraction agrees.
 	shown, _ := display.Beside(p.gauge.of(p.Estimate), p.gauge.of(p.Bound), p.gauge.of(p.Limit))
 	rounded, _ := strconv.ParseFloat(shown, 64) // it is a number, as the excess exists
-	size := p.gauge.gap().write(display.Digits(math.Abs(rounded-p.gauge.of(p.Limit)), 3))
-	if excess < 0 {
-		return size + " to spare"
+	distance := math.Abs(rounded - display.Round(p.gauge.of(p.Limit), 13))
+	if distance == 0 {
+		return "at the limit"
 	}
-	return size + either(p.AtLeast, " short", " over")
+	return p.gauge.gap().write(display.Digits(distance, 3)) + either(excess < 0, " to spare", either(p.AtLeast, " short", " over"))
 }
 
 // pressure orders promises from the safest to the worst missed.
@@ -216,7 +218,8 @@ func (b *builder) promises(all, today promises) {
 		if i < len(today) {
 			old = cell{Text: today[i].estimate(), Under: when(today[i].Misses, "missed")}
 		}
-		t.add(cell{Text: p.title}, cell{Text: p.limit()}, cell{Text: p.estimate(), Under: p.doubt()}, cell{Text: p.margin()}, p.verdict(), old)
+		t.add(cell{Text: p.title}, cell{Text: p.limit(), Under: when(p.measuredLimit(), display.Shorten(p.rule.Right.Text, 40))},
+			cell{Text: p.estimate(), Under: p.doubt()}, cell{Text: p.margin()}, p.verdict(), old)
 	}
 	s := b.section("promises", "The promises")
 	s.table(t)

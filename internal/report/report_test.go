@@ -73,6 +73,12 @@ func TestADesignThatCannotBeMeasuredStillHasAPage(t *testing.T) {
 	assert.Contains(t, words, "The network is not drawn")
 }
 
+func TestALimitThatVariesIsFollowedAsADifference(t *testing.T) {
+	m := open(t, strings.Replace(mm1, "<= most", "<= most*mean_sojourn", 1))
+	words := wordsOf(render(t, m, tune(t, m, app.TuneOptions{Budget: 500})))
+	assert.Contains(t, words, "Average wait, less most*mean_sojourn During the search Final check Promise: at most 0 ")
+}
+
 func TestAnEmptyNetworkHasAPage(t *testing.T) {
 	m := open(t, `{"arrivals": [{"to": "a", "rate": 0}], "stations": [{"name": "a", "service": 1}, {"name": "b", "service": 1}], "run": {"duration": 5}}`)
 	assert.Contains(t, wordsOf(render(t, m, simulate(t, m, 3))), "Nobody was seen to wait.")

@@ -79,7 +79,7 @@ func (b *builder) history(t *app.Tuning, g goal, kept promises) {
 	path := searchPath{steps: steps, end: t.Simulations}
 	charts := []titled{path.chart(capital(g.noun), g.gauge, t.Objective, func(values []float64) float64 { return values[0] })}
 	charts[0].Y.Within = around(g.gauge.of(t.Objective.Estimate))
-	// value undoes the form in which the search saw a promise whose right side varies.
+	// value puts a promise whose right side varies as far from its final limit as it was from its own.
 	value := func(values []float64, i int) float64 { return values[1+i] - limits[i] + float64(kept[i].Limit) }
 	var simulated []int
 	for i, p := range kept {
@@ -91,13 +91,7 @@ func (b *builder) history(t *app.Tuning, g goal, kept promises) {
 		charts = append(charts, path.worst(kept, simulated, value))
 	} else {
 		for _, i := range simulated {
-			p := kept[i]
-			c := path.chart(p.title, p.gauge, p.interval, func(values []float64) float64 { return value(values, i) })
-			c.Y.Label, c.Rules = p.gauge.axis(b.axisName(p.rule.Left.Text)).Label, []chart.Rule{p.gauge.limit(p.Limit, p.AtLeast)}
-			if p.Unit != app.Share {
-				c.Y.Within = around(p.gauge.of(p.Limit), p.gauge.of(p.Estimate))
-			}
-			charts = append(charts, c)
+			charts = append(charts, path.promise(kept[i], i, b.axisName(kept[i].rule.Left.Text), app.Number(limits[i])))
 		}
 	}
 	s := b.section("search", "How the search went")
@@ -139,6 +133,22 @@ func (s searchPath) chart(title string, g gauge, final app.Interval, value func(
 		series = []chart.Series{line, dotted(line), answer}
 	}
 	return titled{title, chart.Chart{X: x, Y: g.axis(title), Series: series}}
+}
+
+// promise follows the ith, which the search held to a limit. If that is not the
+// promise's own, its right side varies, and the search saw only the difference.
+func (s searchPath) promise(p promise, i int, axis string, limit app.Number) titled {
+	g, final := p.gauge, p.interval
+	if limit != p.Limit {
+		p.title, axis, g = p.title+", less "+display.Shorten(p.rule.Right.Text, 40), "Difference", g.gap()
+		final = app.Interval{Estimate: final.Estimate - p.Limit, Low: final.Low - p.Limit, High: final.High - p.Limit}
+	}
+	c := s.chart(p.title, g, final, func(values []float64) float64 { return values[1+i] })
+	c.Y, c.Rules = g.axis(axis), []chart.Rule{g.limit(limit, p.AtLeast)}
+	if g.unit != app.Share {
+		c.Y.Within = around(g.of(limit), g.of(final.Estimate), g.of(p.Limit))
+	}
+	return c
 }
 
 // worst follows whichever of many promises is furthest beyond its limit.
