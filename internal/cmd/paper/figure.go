@@ -22,9 +22,10 @@ type panel struct {
 	xLabel, yLabel string
 	logX, logY     bool
 	// The y axis runs from low to high, or covers the data if they are equal.
-	low, high float64
-	series    []series
-	levels    []float64 // drawn as dotted lines
+	low, high   float64
+	series      []series
+	levels      []float64 // drawn as dotted lines
+	legendBelow bool
 }
 
 // A series is a line, with a band from below to above if it has them.
@@ -109,7 +110,7 @@ func (p panel) plot(legend bool) (*plot.Plot, error) {
 	dress(&chart.Y, "", p.logY)
 	chart.Title.Text, chart.Title.TextStyle.Font.Variant, chart.Title.TextStyle.Font.Size = p.yLabel, "Sans", 11
 	chart.Title.Padding, chart.Legend.Padding = 4, 2
-	chart.Legend.Top, chart.Legend.TextStyle.Font.Variant, chart.Legend.TextStyle.Font.Size = true, "Sans", 10
+	chart.Legend.Top, chart.Legend.TextStyle.Font.Variant, chart.Legend.TextStyle.Font.Size = !p.legendBelow, "Sans", 10
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 235}, color.Gray{Y: 235}
 	chart.Add(grid)

@@ -82,8 +82,10 @@ func (s *study) highdim(ctx context.Context) (findings, error) {
 		return findings{}, err
 	}
 	all, axes := append(tuned, auto), curveAxes{label: "simulations"}
+	whole := axes.panel(all, cost, "cost", -5000, 0).level(lowestCost(d))
+	whole.legendBelow = true
 	return findings{table: t, claims: highdimClaims(d, printed, tuned), panels: []panel{
-		axes.panel(all, cost, "cost", -5000, 0).level(lowestCost(d)),
+		whole,
 		axes.panel(all, violation, "load beyond the limit", -200, 1500).level(0),
 		axes.panel(all, cost, "cost, close up", -1100, -700).level(lowestCost(d)),
 		axes.panel(all, violation, "load beyond the limit, close up", -40, 60).level(0),
