@@ -173,7 +173,7 @@ func TestAutoCopesWithMoreVariablesThanItCanModel(t *testing.T) {
 func TestControlVariatesSaveSimulations(t *testing.T) {
 	simulations := func(control bool) int {
 		p := optimize.Problem{
-			Variables: box(1, 1, 6), Outputs: []optimize.Output{{}, {Control: control}}, Cost: 1e-6,
+			Variables: box(1, 1, 6), Outputs: []optimize.Output{{}, {Control: control}}, Seconds: 1e-6,
 			Evaluator: simulator(func(x []float64, source *rand.Rand, row []float64) {
 				row[1] = source.NormFloat64()
 				row[0] = stay(x[0]) * (1 + 0.05*row[1] + 0.01*source.NormFloat64())

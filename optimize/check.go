@@ -186,7 +186,7 @@ func (r *Run) design(s *sample, estimates []estimate, alpha func(constraint int)
 	d := Design{X: s.x, Replications: s.n, Means: s.mean()}
 	natural := func(k int, v float64) float64 { return finiteOrNaN(r.natural(k, v)) }
 	tail := (1 - r.settings.Confidence) / 2
-	d.Objective = Interval{natural(0, estimates[0].value), natural(0, estimates[0].lower(tail)), natural(0, estimates[0].upper(tail))}
+	d.Objective = Estimate{natural(0, estimates[0].value), natural(0, estimates[0].lower(tail)), natural(0, estimates[0].upper(tail))}
 	if r.problem.Maximize {
 		d.Objective.Low, d.Objective.High = d.Objective.High, d.Objective.Low
 	}

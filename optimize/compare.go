@@ -13,8 +13,8 @@ import (
 	"github.com/queueopt/queueopt/rng"
 )
 
-// A Contest holds the settings of [Compare]. The zero value is ready to use.
-type Contest struct {
+// CompareSettings control [Compare]. The zero value is ready to use.
+type CompareSettings struct {
 	// Runs is how often each method runs. Zero means 20.
 	Runs int
 	// Seed, Confidence and Budget are as in [Settings]. The Budget is for one run.
@@ -24,7 +24,7 @@ type Contest struct {
 	// Marks is how many of a run's iterates are judged. Zero means 30.
 	Marks int
 	// Replications is how many judge an iterate. Zero means from 32 to 256,
-	// by Problem.Cost. An answer gets 8 times as many, and up to 128 times
+	// by Problem.Seconds. An answer gets 8 times as many, and up to 128 times
 	// while it is a close call whether a limit holds.
 	Replications int
 	// Workers is how many runs compute at once, between simulations. Zero is one a
@@ -83,7 +83,7 @@ type Mark struct {
 // are the same for any number of Workers.
 //
 // With an error, such as ctx's, Compare returns the contenders that had finished.
-func Compare(ctx context.Context, p Problem, c Contest, contenders ...Contender) ([]Standing, error) {
+func Compare(ctx context.Context, p Problem, c CompareSettings, contenders ...Contender) ([]Standing, error) {
 	if err := cmp.Or(p.validate(), c.validate()); err != nil {
 		return nil, fmt.Errorf("optimize: %w", err)
 	}
@@ -100,7 +100,7 @@ func Compare(ctx context.Context, p Problem, c Contest, contenders ...Contender)
 	return standings, nil
 }
 
-func (c Contest) validate() error {
+func (c CompareSettings) validate() error {
 	if min(c.Runs, c.Marks, c.Replications, c.Workers) < 0 {
 		return errors.New("the Runs, Marks, Replications and Workers of a contest must be 0 or more")
 	}
@@ -108,7 +108,7 @@ func (c Contest) validate() error {
 }
 
 // stand makes every run of one contender.
-func (c Contest) stand(ctx context.Context, p Problem, contender Contender, index int) (Standing, error) {
+func (c CompareSettings) stand(ctx context.Context, p Problem, contender Contender, index int) (Standing, error) {
 	standing := Standing{Name: contender.Name, Runs: make([][]Mark, c.Runs)}
 	warnings := make([][]string, c.Runs)
 	var mu sync.Mutex
@@ -133,7 +133,7 @@ func (c Contest) stand(ctx context.Context, p Problem, contender Contender, inde
 }
 
 // play makes one run and judges it.
-func (c Contest) play(ctx context.Context, p Problem, contender Contender, run int, progress func(share float64)) ([]Mark, []string, error) {
+func (c CompareSettings) play(ctx context.Context, p Problem, contender Contender, run int, progress func(share float64)) ([]Mark, []string, error) {
 	const searchShare = 0.8
 	seed := rng.Replication{Seed: c.Seed, Purpose: rng.Judge, Index: uint32(run)}.Stream("optimize: compare").Uint64()
 	referee := newJudge(p, seed, c.Replications, contender.Method)

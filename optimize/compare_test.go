@@ -39,7 +39,7 @@ func visiting(designs ...[]float64) script {
 func TestCompareJudgesWhatWasHeldAtEachMark(t *testing.T) {
 	p := disc(0)
 	p.Maximize = true
-	standings, err := optimize.Compare(t.Context(), p, optimize.Contest{Runs: 1, Marks: 4}, optimize.Contender{
+	standings, err := optimize.Compare(t.Context(), p, optimize.CompareSettings{Runs: 1, Marks: 4}, optimize.Contender{
 		Method: visiting([]float64{1, 0}, []float64{2, 0}, []float64{9, 9}, []float64{1, 2}),
 		Start:  func(*rand.Rand) []float64 { return []float64{0, 0} },
 	})
@@ -61,7 +61,7 @@ func TestCompareGivesEveryMethodTheSameStartsAndKeepsItsOwnReplications(t *testi
 		}
 		return evaluate(ctx, trials, rows)
 	}
-	standings, err := optimize.Compare(t.Context(), p, optimize.Contest{Runs: 5},
+	standings, err := optimize.Compare(t.Context(), p, optimize.CompareSettings{Runs: 5},
 		optimize.Contender{Method: &optimize.MGS{Iterations: 30, Q: 1}},
 		optimize.Contender{Method: &optimize.PGS{Iterations: 10, RandomStart: true}})
 	require.NoError(t, err)
@@ -90,7 +90,7 @@ func TestCompareSendsTheSameBatchesOneAtATime(t *testing.T) {
 			return evaluate(ctx, trials, rows)
 		}
 		last := 0.0
-		standings, err := optimize.Compare(t.Context(), p, optimize.Contest{
+		standings, err := optimize.Compare(t.Context(), p, optimize.CompareSettings{
 			Runs: 35, Marks: 3, Replications: 4, Budget: 300, Workers: workers,
 			Progress: func(contender int, share float64) {
 				assert.GreaterOrEqual(t, float64(contender)+share, last)
@@ -108,7 +108,7 @@ func TestCompareSpendsMoreOnACloseCall(t *testing.T) {
 	// The slack is 0.7 standard errors of an answer's first 256 replications, which
 	// would misjudge 24% of the runs, and 2.8 of all its 4,096.
 	x := []float64{math.Sqrt(2 - 0.7/16), 0}
-	standings, err := optimize.Compare(t.Context(), disc(1), optimize.Contest{Runs: 30, Marks: 1, Replications: 32},
+	standings, err := optimize.Compare(t.Context(), disc(1), optimize.CompareSettings{Runs: 30, Marks: 1, Replications: 32},
 		optimize.Contender{Method: visiting(x)})
 	require.NoError(t, err)
 	assert.GreaterOrEqual(t, standings[0].FeasibleShare(), 29.0/30)
@@ -117,14 +117,14 @@ func TestCompareSpendsMoreOnACloseCall(t *testing.T) {
 func TestCompareForgivesRoundingAsTheCheckDoes(t *testing.T) {
 	p := disc(0.1)
 	p.Constraints = []optimize.Constraint{{Function: optimize.Exact(func(x []float64) float64 { return x[0] + x[1] }), Limit: 0.3}}
-	standings, err := optimize.Compare(t.Context(), p, optimize.Contest{Runs: 1, Marks: 1},
+	standings, err := optimize.Compare(t.Context(), p, optimize.CompareSettings{Runs: 1, Marks: 1},
 		optimize.Contender{Method: visiting([]float64{0.1, 0.2})}, optimize.Contender{Method: visiting([]float64{0.1, 0.200001})})
 	require.NoError(t, err)
 	assert.Equal(t, []float64{1, 0}, []float64{standings[0].FeasibleShare(), standings[1].FeasibleShare()})
 }
 
 func TestCompareMeasuresStationarity(t *testing.T) {
-	standings, err := optimize.Compare(t.Context(), disc(0), optimize.Contest{Runs: 2},
+	standings, err := optimize.Compare(t.Context(), disc(0), optimize.CompareSettings{Runs: 2},
 		optimize.Contender{Method: &optimize.MGS{Iterations: 1000, Gamma: 0.2, Mu: optimize.Zero}}, optimize.Contender{Method: &optimize.PGS{Iterations: 3}})
 	require.NoError(t, err)
 	for _, m := range slices.Concat(standings[0].Runs...) {
@@ -170,7 +170,7 @@ func TestCompareStopsWithWhatHadFinished(t *testing.T) {
 			return visiting([]float64{0, 0})(ctx, run)
 		}},
 	} {
-		standings, err := optimize.Compare(ctx, disc(0.1), optimize.Contest{Runs: 3},
+		standings, err := optimize.Compare(ctx, disc(0.1), optimize.CompareSettings{Runs: 3},
 			optimize.Contender{Method: visiting([]float64{0, 0})}, optimize.Contender{Method: c.method})
 		require.ErrorContains(t, err, c.want)
 		assert.Len(t, standings, 1)
@@ -178,8 +178,8 @@ func TestCompareStopsWithWhatHadFinished(t *testing.T) {
 
 	p := disc(0.1)
 	p.Evaluator = func(context.Context, []optimize.Trial, []float64) error { return broken }
-	_, err := optimize.Compare(t.Context(), p, optimize.Contest{}, optimize.Contender{})
+	_, err := optimize.Compare(t.Context(), p, optimize.CompareSettings{}, optimize.Contender{})
 	require.ErrorIs(t, err, broken)
-	_, err = optimize.Compare(t.Context(), p, optimize.Contest{Runs: -1})
+	_, err = optimize.Compare(t.Context(), p, optimize.CompareSettings{Runs: -1})
 	require.ErrorContains(t, err, "0 or more")
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // The default method buys precision with simulations. Losses are parts of the
-// objective; seconds come from Problem.Cost and never from a clock.
+// objective; seconds come from Problem.Seconds and never from a clock.
 const (
 	// searchGoal is the loss from noisy slopes, and marginGoal that from the
 	// margins of the check, below which more precision is not worth having.
@@ -106,7 +106,7 @@ func (t *tuner) worthwhile(first, power, goal float64, simulations int) float64 
 	if t.settings.Budget > 0 {
 		return reaching(goal)
 	}
-	seconds := cmp.Or(t.problem.Cost, unknownCost) * float64(simulations)
+	seconds := cmp.Or(t.problem.Seconds, unknownSeconds) * float64(simulations)
 	balanced := math.Pow(power*max(0, first)*secondsPerLoss/seconds, 1/(power+1))
 	return clamp(balanced, reaching(greatestLoss), reaching(goal))
 }

@@ -46,7 +46,7 @@ func ExampleCompare() {
 		Objective:   optimize.Exact(func(x []float64) float64 { return 16*x[0] + 4*x[1] }),
 		Constraints: []optimize.Constraint{{Function: optimize.Mean(0), Limit: 2}},
 	}
-	standings, err := optimize.Compare(context.Background(), problem, optimize.Contest{Runs: 5, Seed: 1},
+	standings, err := optimize.Compare(context.Background(), problem, optimize.CompareSettings{Runs: 5, Seed: 1},
 		optimize.Contender{Name: "guess", Method: Guess{}},
 		optimize.Contender{Name: "mgs", Method: &optimize.MGS{Iterations: 100, Gamma: 0.02, Lambda: 2}})
 	if err != nil {

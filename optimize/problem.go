@@ -21,10 +21,10 @@ type Problem struct {
 	Evaluator Evaluator
 	// Deterministic says that every replication at a point gives the same row.
 	Deterministic bool
-	// Cost is the rough time of one replication in seconds, or 0 if unknown.
+	// Seconds is the rough time of one replication, or 0 if unknown.
 	// The default method asks less precision of a dear simulator. Derive it
 	// from the model, not from a clock, or runs will not repeat.
-	Cost float64
+	Seconds float64
 
 	Objective   Function
 	Maximize    bool

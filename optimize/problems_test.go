@@ -115,7 +115,7 @@ func line(name string, unit, limit float64, costs ...float64) known {
 		// Kleinrock's square-root assignment.
 		best: unit * (base + roots*roots/limit), prices: []float64{square(unit * roots / limit)},
 		problem: optimize.Problem{
-			Variables: box(d, unit, 6*unit), Outputs: make([]optimize.Output, 2), Cost: 1e-3,
+			Variables: box(d, unit, 6*unit), Outputs: make([]optimize.Output, 2), Seconds: 1e-3,
 			Evaluator: simulator(func(x []float64, source *rand.Rand, row []float64) {
 				for i, rate := range x {
 					luck := 1 + 0.15*(source.ExpFloat64()-1)

@@ -84,7 +84,7 @@ type Result struct {
 // A Design is a point with what was measured there.
 type Design struct {
 	X           []float64
-	Objective   Interval
+	Objective   Estimate
 	Constraints []Verdict
 	// Replications is how many replications the figures rest on, and Means are
 	// the outputs' means over them, or nil if there were none.
@@ -92,8 +92,8 @@ type Design struct {
 	Means        []float64
 }
 
-// An Interval is an estimate with its two-sided confidence interval.
-type Interval struct{ Value, Low, High float64 }
+// An Estimate is a value with its two-sided confidence interval.
+type Estimate struct{ Value, Low, High float64 }
 
 // A Verdict is what is known of one constraint at one design.
 type Verdict struct {

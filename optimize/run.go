@@ -14,8 +14,8 @@ import (
 // ErrBudget says that a batch was not run because the budget cannot pay for it.
 var ErrBudget = errors.New("optimize: the budget is spent")
 
-// unknownCost is the seconds assumed of a replication when Problem.Cost is 0.
-const unknownCost = 5e-4
+// unknownSeconds is the seconds assumed of a replication when Problem.Seconds is 0.
+const unknownSeconds = 5e-4
 
 // A Run is a [Method]'s access to a problem. It counts the simulations, hands
 // out random numbers and keeps the history. It is not safe for concurrent use.
@@ -206,7 +206,7 @@ func (r *Run) affordable(seconds float64, least, most int) int {
 	if r.problem.Deterministic {
 		return 1
 	}
-	return int(max(float64(least), min(float64(most), seconds/cmp.Or(r.problem.Cost, unknownCost))))
+	return int(max(float64(least), min(float64(most), seconds/cmp.Or(r.problem.Seconds, unknownSeconds))))
 }
 
 // function returns function k of the problem, and the sign and limit that put

@@ -33,8 +33,8 @@ func (p Problem) validate() error {
 	switch {
 	case (p.Evaluator == nil) != (len(p.Outputs) == 0), p.Evaluator == nil && !p.allExact():
 		return errors.New("a problem that is simulated needs both Outputs and an Evaluator")
-	case !finite(p.Cost) || p.Cost < 0:
-		return fmt.Errorf("the Cost of a replication must be 0 or more, not %g", p.Cost)
+	case !finite(p.Seconds) || p.Seconds < 0:
+		return fmt.Errorf("the Seconds of a replication must be 0 or more, not %g", p.Seconds)
 	}
 	return nil
 }

@@ -109,7 +109,7 @@ func newLattice(r *Run) *lattice {
 		searchPart = 0.85
 	}
 	// With hundreds of constraints, estimating them costs as much as simulating.
-	cost := cmp.Or(r.problem.Cost, unknownCost) + 2e-9*float64(r.Functions()*len(r.problem.Outputs))
+	cost := cmp.Or(r.problem.Seconds, unknownSeconds) + 2e-9*float64(r.Functions()*len(r.problem.Outputs))
 	l.allowance = int(max(float64(48*designs+400), min(seconds/cost, 1<<19)))
 	l.checkSize = r.affordable(wholeCheckSeconds, 16*fewestToCheck, 1<<18)
 	if r.settings.Budget > 0 {

@@ -145,7 +145,7 @@ func (l *lattice) plan(mayRepeat bool) checkPlan {
 // are reported. A simulator of unknown cost may be dear, and gets fewer.
 func (l *lattice) figureSize(designs int) int {
 	most := wholeFigureSize
-	if l.problem.Cost == 0 {
+	if l.problem.Seconds == 0 {
 		most /= 4
 	}
 	return l.affordable(wholeFigureSeconds/math.Sqrt(float64(designs)), 2*fewestToCheck, most)

@@ -13,7 +13,7 @@ import (
 // means of its two outputs.
 func wholeOddProblem(random *rand.Rand) (Problem, func(x []float64) []float64) {
 	one := func(in int) bool { return random.IntN(in) == 0 }
-	p := Problem{Outputs: make([]Output, 2), Maximize: one(4), Deterministic: one(6), Cost: 0.02}
+	p := Problem{Outputs: make([]Output, 2), Maximize: one(4), Deterministic: one(6), Seconds: 0.02}
 	var centre, prices []float64
 	for i := range 1 + random.IntN(6) {
 		low := float64(random.IntN(12) - 6)

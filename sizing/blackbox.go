@@ -12,23 +12,23 @@ import (
 	"github.com/queueopt/queueopt/queue"
 )
 
-// blackBox returns p as a problem over the experiment's tallies. x is any
+// blackBox returns p as a problem over the experiment's outputs. x is any
 // design at which the functions can be probed.
 func (p Problem) blackBox(e *queue.Experiment, x []float64) optimize.Problem {
 	box := optimize.Problem{
 		Variables:   slices.Clone(p.Variables),
 		Evaluator:   p.evaluator(e),
-		Objective:   p.overTallies(e, p.Objective, x),
+		Objective:   p.overOutputs(e, p.Objective, x),
 		Maximize:    p.Maximize,
 		Constraints: slices.Clone(p.Constraints),
 	}
-	for i, tally := range e.Outputs() {
+	for i, output := range e.Outputs() {
 		box.Outputs = append(box.Outputs, optimize.Output{
-			Name: fmt.Sprintf("tally %d", i), Control: tally.Control, Ceiling: tally.Ceiling,
+			Name: fmt.Sprintf("output %d", i), Control: output.Control, Ceiling: output.Ceiling,
 		})
 	}
 	for i, c := range box.Constraints {
-		box.Constraints[i].Function = p.overTallies(e, c.Function, x)
+		box.Constraints[i].Function = p.overOutputs(e, c.Function, x)
 	}
 	return box
 }
@@ -91,10 +91,10 @@ func (p Problem) networks(trials []optimize.Trial) []*queue.Network {
 	return networks
 }
 
-// overTallies turns a function of the metrics into one of the mean tallies. It
+// overOutputs turns a function of the metrics into one of the mean outputs. It
 // computes only the metrics that f reads: with a promise for each hour, all of
 // them for every promise would cost as much as the simulation.
-func (p Problem) overTallies(e *queue.Experiment, f optimize.Function, probe []float64) optimize.Function {
+func (p Problem) overOutputs(e *queue.Experiment, f optimize.Function, probe []float64) optimize.Function {
 	if f.Exact {
 		return f
 	}

@@ -26,12 +26,12 @@ const (
 	lineVisitCost  = 3e-9
 	poolVisitCost  = 30e-9 // in a line, at several servers
 	eventVisitCost = 80e-9
-	// tallyCost is that of one column of a row.
-	tallyCost = 20e-9
+	// outputSeconds is that of one column of a row.
+	outputSeconds = 20e-9
 )
 
-// replicationCost estimates the seconds that one replication takes, or gives 0.
-func replicationCost(n queue.Network, run queue.Run) float64 {
+// replicationSeconds estimates the seconds that one replication takes, or gives 0.
+func replicationSeconds(n queue.Network, run queue.Run) float64 {
 	traffic, err := queue.Analyze(n, run)
 	if err != nil {
 		return 0

@@ -23,7 +23,7 @@ func Tune(ctx context.Context, p Problem, s Settings, method optimize.Method) (*
 
 // Prepared is a Problem made ready for package optimize.
 type Prepared struct {
-	// Problem has the network's tallies as its outputs. A caller may wrap or
+	// Problem has the outputs of a queue.Experiment. A caller may wrap or
 	// replace its Evaluator, to record trials or to run them elsewhere.
 	Problem optimize.Problem
 	// Run is the length of a replication, with an automatic warm-up resolved.
@@ -51,7 +51,7 @@ func Prepare(ctx context.Context, p Problem, s Settings) (*Prepared, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The experiment's own network fixes the tallies, so it is a moderately
+	// The experiment's own network fixes the outputs, so it is a moderately
 	// loaded one even when today's is overloaded.
 	moderate := loads.design(startingSpare)
 	network, err := p.Network(moderate)
@@ -72,7 +72,7 @@ func Prepare(ctx context.Context, p Problem, s Settings) (*Prepared, error) {
 	prepared.Run = prepared.experiment.Run()
 	prepared.Problem = p.blackBox(prepared.experiment, moderate)
 	prepared.Problem.Start = p.fromToday(moderate)
-	prepared.Problem.Cost = replicationCost(network, prepared.Run) + tallyCost*float64(len(prepared.Problem.Outputs))
+	prepared.Problem.Seconds = replicationSeconds(network, prepared.Run) + outputSeconds*float64(len(prepared.Problem.Outputs))
 	prepared.Problem.Deterministic = prepared.deterministicAt(ctx, moderate, p.at(0), p.at(0.5), p.at(1))
 	prepared.Problem.Today = p.today()
 	return prepared, nil
@@ -124,7 +124,7 @@ func (p *Prepared) failure(ctx context.Context, result *optimize.Result) error {
 	return nil
 }
 
-// toMetrics turns a design's mean tallies into the values of the metrics.
+// toMetrics turns a design's mean outputs into the values of the metrics.
 func (p *Prepared) toMetrics(d *optimize.Design) {
 	if d.Means == nil {
 		return

@@ -62,7 +62,7 @@ func Compare(ctx context.Context, m *Model, o Options, co CompareOptions) (*Comp
 	}
 	var standings []optimize.Standing
 	for i := 0; i < len(able) && err == nil; i++ {
-		contest := optimize.Contest{
+		settings := optimize.CompareSettings{
 			Runs: c.Runs, Seed: o.Seed, Confidence: o.Confidence, Budget: co.Budget, Workers: o.Workers,
 			Progress: func(_ int, share float64) {
 				if report != nil {
@@ -72,7 +72,7 @@ func Compare(ctx context.Context, m *Model, o Options, co CompareOptions) (*Comp
 		}
 		var standing []optimize.Standing
 		standing, err = remember(o.Memory, search.simulator.Job, "compare "+able[i].Name, func() ([]optimize.Standing, error) {
-			return optimize.Compare(ctx, search.Problem, contest, able[i])
+			return optimize.Compare(ctx, search.Problem, settings, able[i])
 		})
 		standings = append(standings, standing...)
 	}

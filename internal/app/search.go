@@ -72,7 +72,7 @@ func (s *Search) prepareOutputs(o Options) (err error) {
 	}
 	if s.model.builtIn != "" {
 		own := highdim.Problem(o.Workers)
-		s.Problem.Evaluator, s.Problem.Cost = own.Evaluator, own.Cost
+		s.Problem.Evaluator, s.Problem.Seconds = own.Evaluator, own.Seconds
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ func Sized(d, workers int) optimize.Problem {
 	p := optimize.Problem{
 		Outputs:   []optimize.Output{{Name: "cost"}, {Name: "load"}},
 		Evaluator: optimize.Parallel(workers, simulate),
-		Cost:      secondsEach * float64(d),
+		Seconds:   secondsEach * float64(d),
 		Objective: optimize.Mean(0),
 		Constraints: []optimize.Constraint{
 			{Name: fmt.Sprintf("load <= %g", limit), Function: optimize.Mean(1), Limit: limit},

@@ -157,7 +157,7 @@ func (s *study) tune(ctx context.Context, m tunable) (best [2]float64, err error
 func (s *study) score(ctx context.Context, m tunable, settings [2]float64) (float64, error) {
 	k := s.size.shrink
 	d := s.size.dimension / k
-	contest := optimize.Contest{Runs: 1, Seed: 1 << 32, Marks: 24, Replications: 1, Budget: s.size.highdim.Budget / k}
+	contest := optimize.CompareSettings{Runs: 1, Seed: 1 << 32, Marks: 24, Replications: 1, Budget: s.size.highdim.Budget / k}
 	standing, err := s.onHighdim(ctx, d, contest, entry{spec: m.spec(settings[0], settings[1], float64(k))})
 	if err != nil {
 		return 0, err
@@ -168,7 +168,7 @@ func (s *study) score(ctx context.Context, m tunable, settings [2]float64) (floa
 }
 
 // onHighdim starts the runs in [0, 1], and gives their marks the exact means.
-func (s *study) onHighdim(ctx context.Context, d int, contest optimize.Contest, e entry) (optimize.Standing, error) {
+func (s *study) onHighdim(ctx context.Context, d int, contest optimize.CompareSettings, e entry) (optimize.Standing, error) {
 	standing, err := s.stand(ctx, highdim.Sized(d, 0), contest, e, optimize.Contender{Start: func(source *rand.Rand) []float64 {
 		x := make([]float64, d)
 		for i := range x {

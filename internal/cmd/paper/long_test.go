@@ -13,7 +13,7 @@ import (
 )
 
 func TestLongMethodsComeNearTheOptimumOfSerial5(t *testing.T) {
-	s, err := newStudy(t.Context(), size{serial: optimize.Contest{Runs: 20, Marks: 1}}, 2, io.Discard)
+	s, err := newStudy(t.Context(), size{serial: optimize.CompareSettings{Runs: 20, Marks: 1}}, 2, io.Discard)
 	require.NoError(t, err)
 	defer s.serial.Close()
 	all, err := s.onSerial(t.Context(), entry{spec: "mgs"}, entry{spec: "cei:points=150"}, entry{spec: "ga"})

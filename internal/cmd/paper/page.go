@@ -79,7 +79,7 @@ func (f findings) publish(docs, name string) error {
 	if err != nil {
 		return err
 	}
-	figures := filepath.Join(docs, "figures")
+	figures := filepath.Join(docs, "images")
 	if err := os.MkdirAll(figures, 0o755); err != nil {
 		return err
 	}

@@ -28,7 +28,7 @@ func TestEveryExperimentFindsItsPlacesOnThePage(t *testing.T) {
 	docs := t.TempDir()
 	require.NoError(t, os.WriteFile(pagePath(docs), blank, 0o600))
 
-	small := optimize.Contest{Runs: 2, Marks: 8, Replications: 8, Budget: 900}
+	small := optimize.CompareSettings{Runs: 2, Marks: 8, Replications: 8, Budget: 900}
 	tiny := size{serial: small, rate: small, highdim: small, differences: 20, rateIterations: 20, dimension: 16, shrink: 8, autoBudget: 900}
 	require.NoError(t, rerun(t.Context(), tiny, 1, docs, []string{"all"}, io.Discard))
 
@@ -37,7 +37,7 @@ func TestEveryExperimentFindsItsPlacesOnThePage(t *testing.T) {
 	assert.NotContains(t, string(page), "stale")
 	assert.Equal(t, strings.Count(string(committed), "\n"), strings.Count(string(page), "\n"))
 	for _, e := range experiments() {
-		figure := "figures/paper-" + e.name + ".png"
+		figure := "images/paper-" + e.name + ".png"
 		assert.Contains(t, string(page), "("+figure+")")
 		file, err := os.Open(filepath.Join(docs, figure))
 		require.NoError(t, err)

@@ -17,7 +17,7 @@ import (
 
 // size is how much work the study does.
 type size struct {
-	serial, rate, highdim optimize.Contest
+	serial, rate, highdim optimize.CompareSettings
 	// differences is how many gradient estimates give one variance.
 	differences int
 	// rateIterations is the length of the runs that measure the rate.
@@ -30,9 +30,9 @@ type size struct {
 
 func fullSize() size {
 	return size{
-		serial:      optimize.Contest{Runs: 20, Marks: 40, Replications: 256},
-		rate:        optimize.Contest{Runs: 10, Marks: 16, Replications: 4096},
-		highdim:     optimize.Contest{Runs: 3, Marks: 30, Replications: 1, Budget: 400_000},
+		serial:      optimize.CompareSettings{Runs: 20, Marks: 40, Replications: 256},
+		rate:        optimize.CompareSettings{Runs: 10, Marks: 16, Replications: 4096},
+		highdim:     optimize.CompareSettings{Runs: 3, Marks: 30, Replications: 1, Budget: 400_000},
 		differences: 4000, rateIterations: 5000, dimension: 2000, shrink: 8,
 	}
 }
@@ -80,7 +80,7 @@ func (s *study) onSerial(ctx context.Context, entries ...entry) ([]optimize.Stan
 }
 
 // stand runs one entry. It takes only the Start from c.
-func (s *study) stand(ctx context.Context, p optimize.Problem, contest optimize.Contest, e entry, c optimize.Contender) (optimize.Standing, error) {
+func (s *study) stand(ctx context.Context, p optimize.Problem, contest optimize.CompareSettings, e entry, c optimize.Contender) (optimize.Standing, error) {
 	parts := strings.Split(e.spec, ":")
 	method, err := methods.ParseMethod(parts[0], parts[1:])
 	if err != nil {
