@@ -32,7 +32,7 @@ const (
 )
 
 // quickPages are run by every go test, and the others with the long tests.
-var quickPages = []string{"README.md", "docs/commands.md"}
+var quickPages = []string{"README.md", "docs/tutorial.md"}
 
 func TestManual(t *testing.T) {
 	if testing.Short() {
