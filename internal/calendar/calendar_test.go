@@ -61,7 +61,8 @@ func TestTournamentMatchesASortedList(t *testing.T) {
 			tree.Pop()
 			want = want[1:]
 		case action < 75:
-			want[0] = item{time, tree.ReplaceFirst(time, order, step), step}
+			tree.Spent = true
+			want[0] = item{time, tree.Push(time, order, step), step}
 		case action < 95:
 			i := random.IntN(len(want))
 			tree.Cancel(want[i].ticket)

@@ -12,6 +12,9 @@ import (
 //
 // Call Reset before use.
 type Tournament struct {
+	// Spent says that the earliest item has been handled. The next Push takes its
+	// leaf and clears Spent, at half the cost of Pop and Push.
+	Spent bool
 	// nodes[1] is the root, and the leaves are the second half.
 	nodes []node
 	items []int32 // by slot
@@ -30,7 +33,7 @@ const (
 
 // Reset empties the tournament and keeps its memory.
 func (t *Tournament) Reset() {
-	t.nodes = append(t.nodes[:0], node{}, node{time: vacant})
+	t.Spent, t.nodes = false, append(t.nodes[:0], node{}, node{time: vacant})
 	t.items, t.free = append(t.items[:0], 0), append(t.free[:0], 0)
 }
 
@@ -46,13 +49,16 @@ func (t *Tournament) First() (order uint64, item int32) {
 // Push adds an item at a time that is neither negative nor NaN. It returns a ticket
 // for Cancel, which sorts as the order does. Fewer than OrderStep items may be held.
 func (t *Tournament) Push(time float64, order uint64, item int32) (ticket uint64) {
-	if len(t.free) == 0 {
-		t.grow()
+	slot := t.nodes[1].key % OrderStep
+	if !t.Spent {
+		if len(t.free) == 0 {
+			t.grow()
+		}
+		slot, t.free = uint64(t.free[len(t.free)-1]), t.free[:len(t.free)-1]
 	}
-	slot := t.free[len(t.free)-1]
-	t.free, t.items[slot] = t.free[:len(t.free)-1], item
-	t.play(timeBits(time), order|uint64(slot))
-	return order | uint64(slot)
+	t.Spent, t.items[slot] = false, item
+	play(t.nodes, timeBits(time), order|slot)
+	return order | slot
 }
 
 // Pop removes the earliest item.
@@ -61,30 +67,21 @@ func (t *Tournament) Pop() { t.Cancel(t.nodes[1].key) }
 // Cancel removes an item that is still held.
 func (t *Tournament) Cancel(ticket uint64) {
 	t.free = append(t.free, int32(ticket%OrderStep))
-	t.play(vacant, ticket)
-}
-
-// ReplaceFirst is Pop and then Push, at half their cost.
-func (t *Tournament) ReplaceFirst(time float64, order uint64, item int32) (ticket uint64) {
-	slot := t.nodes[1].key % OrderStep
-	t.items[slot] = item
-	t.play(timeBits(time), order|slot)
-	return order | slot
+	play(t.nodes, vacant, ticket)
 }
 
 // play sets the leaf that key names, and replays its matches.
-func (t *Tournament) play(time, key uint64) {
-	nodes := t.nodes
+func play(nodes []node, time, key uint64) {
 	i := uint(len(nodes))/2 + uint(key%OrderStep)
 	for ; i > 1; i /= 2 {
-		nodes[i].time, nodes[i].key = time, key
-		rivalTime, rivalKey := nodes[i^1].time, nodes[i^1].key
-		_, borrow := bits.Sub64(rivalKey, key, 0)
-		_, borrow = bits.Sub64(rivalTime, time, borrow)
-		time ^= (time ^ rivalTime) & -borrow
-		key ^= (key ^ rivalKey) & -borrow
+		nodes[i] = node{time, key}
+		rival := nodes[i^1]
+		_, borrow := bits.Sub64(rival.key, key, 0)
+		_, borrow = bits.Sub64(rival.time, time, borrow)
+		time ^= (time ^ rival.time) & -borrow
+		key ^= (key ^ rival.key) & -borrow
 	}
-	nodes[1].time, nodes[1].key = time, key
+	nodes[1] = node{time, key}
 }
 
 // grow doubles the leaves. The old tree becomes the left half of the new one.
@@ -120,7 +117,7 @@ func (t *Tournament) Gather(limit float64) { t.gather(1, t.nodes[1].time, timeBi
 func (t *Tournament) gather(i int, time, limit uint64) {
 	if i >= len(t.items) {
 		if t.nodes[i].time != time {
-			t.play(time, t.nodes[i].key)
+			play(t.nodes, time, t.nodes[i].key)
 		}
 		return
 	}

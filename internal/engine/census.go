@@ -35,7 +35,7 @@ func (s *simulation) startCensus() {
 	}
 }
 
-func (s *simulation) milestoneAt(time float64) { s.put(time, milestoneDue.order(0), 0) }
+func (s *simulation) milestoneAt(time float64) { s.calendar.Push(time, milestoneDue.order(0), 0) }
 
 func (s *simulation) passMilestone() {
 	run, passed := s.model.Run, s.next

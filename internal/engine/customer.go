@@ -97,7 +97,7 @@ func (p *population) take() *customer {
 	}
 	p.free = c.next
 	p.alive++
-	c.waits, c.visit, c.forks, c.entered = 0, 0, 0, false
+	c.waits, c.visit, c.attempt, c.forks, c.entered = 0, 0, 0, 0, false
 	if p.slots > 0 {
 		clear(p.visits[int(c.index)*p.slots:][:p.slots])
 	}

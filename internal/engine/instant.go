@@ -14,7 +14,7 @@ type instant struct {
 
 // runInstant ends every service and makes every change of servers that is due now.
 func (s *simulation) runInstant() {
-	s.vacant, s.settling = false, true
+	s.calendar.Spent, s.settling = false, true
 	for {
 		order, item := s.calendar.First()
 		k := kind(order >> kindShift)

@@ -21,7 +21,7 @@ func (s *simulation) startShifts(st *station) {
 func (s *simulation) scheduleShift(st *station) {
 	for range st.Counts {
 		if st.nextShift++; st.Counts[st.nextShift%len(st.Counts)] != st.onDuty {
-			s.put(st.shiftStart(st.nextShift), shiftChanges.order(uint64(st.index)), st.index)
+			s.calendar.Push(st.shiftStart(st.nextShift), shiftChanges.order(uint64(st.index)), st.index)
 			return
 		}
 	}

@@ -33,14 +33,15 @@ func (k kind) order(n uint64) uint64 {
 type simulation struct {
 	now      float64
 	calendar calendar.Tournament
-	// vacant says that the calendar's first entry has been handled, and that the
-	// next to be scheduled may take its place.
-	vacant    bool
-	snap      bool
-	drifts    bool
-	ties      bool
-	controls  bool
-	scheduled uint64
+	// nextArrival is that of a sole source, which needs no place in the calendar;
+	// or never.
+	nextArrival float64
+	soleSource  bool
+	snap        bool
+	drifts      bool
+	ties        bool
+	controls    bool
+	scheduled   uint64
 	// pending is the counted customers still here, plus one until counting ends.
 	pending int
 	recorder
@@ -65,6 +66,7 @@ func newSimulation(m *Model, p *Plan, people *population) *simulation {
 	for i := range s.sites {
 		s.loadStation(i)
 	}
+	s.soleSource = len(m.Sources) == 1 && !m.drifts
 	s.loadSources()
 	s.loadRoutes()
 	return s
@@ -73,7 +75,7 @@ func newSimulation(m *Model, p *Plan, people *population) *simulation {
 // replicate runs one replication into row.
 func (s *simulation) replicate(ctx context.Context, r rng.Replication, row []float64, log func(Visit)) error {
 	s.begin(row, log)
-	s.now, s.lastExit, s.scheduled, s.vacant, s.err, s.guard = 0, 0, 0, false, nil, guard{}
+	s.now, s.lastExit, s.scheduled, s.nextArrival, s.err, s.guard = 0, 0, 0, never(), nil, guard{}
 	s.calendar.Reset()
 	s.people.reset(s.model.loopSlots)
 	for _, stream := range s.streams {
@@ -106,6 +108,11 @@ func (s *simulation) replicate(ctx context.Context, r rng.Replication, row []flo
 func (s *simulation) advance() {
 	for n := 0; n < eventsPerInspection && s.pending > 0 && s.err == nil; n++ {
 		time := s.calendar.FirstTime()
+		if !(time <= s.nextArrival) && s.nextArrival < math.MaxFloat64 {
+			s.now, s.nextArrival = s.nextArrival, never()
+			s.arrive(&s.sources[0])
+			continue
+		}
 		if !(time < math.MaxFloat64) {
 			s.stuck("nothing more can happen, yet counted customers remain")
 			return
@@ -114,7 +121,7 @@ func (s *simulation) advance() {
 			s.calendar.Gather(time * (1 + driftError))
 		}
 		order, item := s.calendar.First()
-		s.now, s.vacant = time, true
+		s.now, s.calendar.Spent = time, true
 		switch kind(order >> kindShift) {
 		case serviceEnds:
 			if c := s.people.all[item]; c.station.plain && (!s.ties || !s.calendar.Tied()) {
@@ -133,33 +140,30 @@ func (s *simulation) advance() {
 		default:
 			s.runInstant()
 		}
-		if s.vacant {
+		if s.calendar.Spent {
+			s.calendar.Spent = false
 			s.calendar.Pop()
 		}
 	}
-	s.vacant = false
 }
 
 // schedule adds an event after a delay, and returns its ticket.
 func (s *simulation) schedule(delay float64, k kind, item int32) uint64 {
 	s.scheduled++
-	return s.put(s.after(delay), k.order(s.scheduled), item)
+	return s.calendar.Push(s.after(delay), k.order(s.scheduled), item)
 }
 
 func (s *simulation) after(delay float64) float64 {
 	if s.snap {
-		return max(s.now, snap(s.now+delay))
+		return s.snapped(delay)
 	}
 	return s.now + delay
 }
 
-func (s *simulation) put(time float64, order uint64, item int32) (ticket uint64) {
-	if s.vacant {
-		s.vacant = false
-		return s.calendar.ReplaceFirst(time, order, item)
-	}
-	return s.calendar.Push(time, order, item)
-}
+// snapped is kept apart so that after can be inlined.
+//
+//go:noinline
+func (s *simulation) snapped(delay float64) float64 { return max(s.now, snap(s.now+delay)) }
 
 // cancel withdraws an event, if there is one.
 func (s *simulation) cancel(ticket *uint64) {

@@ -115,8 +115,8 @@ func (s *simulation) admit(src *source) {
 	if s.people.alive > MostPresent {
 		s.overfull()
 	}
-	if src.direct != nil {
-		s.enter(src.direct, c)
+	if st := src.direct; st != nil && st.loopSlot < 0 {
+		s.join(st, c)
 	} else {
 		s.send(c, src.To)
 	}
@@ -132,7 +132,11 @@ func (s *simulation) scheduleArrival(src *source, withLuck bool) {
 		}
 		return
 	}
-	s.put(time, arrivalDue.order(uint64(src.index)), src.index)
+	if s.soleSource {
+		s.nextArrival = time
+	} else {
+		s.calendar.Push(time, arrivalDue.order(uint64(src.index)), src.index)
+	}
 	if withLuck {
 		s.gapLuck[src.index] += src.luck
 		if len(s.sites) <= mostCoupled {

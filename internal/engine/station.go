@@ -160,7 +160,8 @@ func (s *simulation) joinOther(st *station, c *customer) {
 func (s *simulation) start(st *station, c *customer) {
 	st.busy++
 	c.state, c.started = serving, s.now
-	c.event = s.schedule(c.work, serviceEnds, c.index)
+	s.scheduled++ // schedule, written out to save a call for every visit
+	c.event = s.calendar.Push(s.after(c.work), serviceEnds.order(s.scheduled), c.index)
 	if st.tracked {
 		s.track(st, c)
 	}
