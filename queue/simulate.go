@@ -59,7 +59,7 @@ func (e *Experiment) Simulate(ctx context.Context, replicate func(ctx context.Co
 // batchSize returns how many replications to run between reports of progress:
 // enough to keep every worker busy to the end, within a bound on memory.
 func (e *Experiment) batchSize(remote bool) int {
-	const reports, mostCells, most, leastEach = 50, 1 << 20, 8192, 32
+	const reports, mostCells, most, leastEach = 20, 1 << 20, 8192, 32
 	s := e.settings
 	least := leastEach * pool.Workers(s.Workers)
 	size := (max(s.Replications/reports, 512*howMany(remote || s.Progress == nil)) + least) / least * least

@@ -128,14 +128,38 @@ const (
 type family struct {
 	model   *Model
 	columns [][]int
+	// draws are the columns' replications. byDraws indexes them, once they have
+	// come out of order.
+	draws   []rng.Replication
 	byDraws map[rng.Replication]int
+}
+
+// find returns a replication's column, or notes that the next column is its.
+func (f *family) find(r rng.Replication) (column int, known bool) {
+	if n := len(f.draws); f.byDraws == nil && n > 0 && r.Index <= f.draws[n-1].Index {
+		f.byDraws = make(map[rng.Replication]int, n)
+		for i, earlier := range f.draws {
+			f.byDraws[earlier] = i
+		}
+	}
+	if column, known = f.byDraws[r]; known {
+		return column, true
+	}
+	if f.byDraws != nil {
+		f.byDraws[r] = len(f.draws)
+	}
+	f.draws = append(f.draws, r)
+	return 0, false
 }
 
 // divide bundles the trials that fit the lanes, and lists the rest.
 func (r *Runner) divide(trials []Trial) (bundles []bundle, singles []int) {
 	var families []*family
 	var current *family
+	// Most columns hold one trial, and this saves allocating each.
+	numbers := make([]int, len(trials))
 	for i, t := range trials {
+		numbers[i] = i
 		if i == 0 || t.Model != trials[i-1].Model {
 			current = nil
 			if t.Model != nil && !r.EventsOnly && t.Model.fitsLanes(r.Plan) {
@@ -143,7 +167,7 @@ func (r *Runner) divide(trials []Trial) (bundles []bundle, singles []int) {
 				if k := slices.IndexFunc(recent, func(f *family) bool { return f.model.alike(t.Model) }); k >= 0 {
 					current = recent[k]
 				} else {
-					current = &family{model: t.Model, byDraws: map[rng.Replication]int{}}
+					current = &family{model: t.Model}
 					families = append(families, current)
 				}
 			}
@@ -152,12 +176,11 @@ func (r *Runner) divide(trials []Trial) (bundles []bundle, singles []int) {
 			singles = append(singles, i)
 			continue
 		}
-		column, known := current.byDraws[t.Replication]
-		if !known {
-			column = len(current.columns)
-			current.byDraws[t.Replication], current.columns = column, append(current.columns, nil)
+		if column, known := current.find(t.Replication); known {
+			current.columns[column] = append(current.columns[column], i)
+		} else {
+			current.columns = append(current.columns, numbers[i:i+1:i+1])
 		}
-		current.columns[column] = append(current.columns[column], i)
 	}
 	for _, f := range families {
 		for b := range slices.Chunk(cut(f.columns, kernel.Lanes*pool.Workers(r.Workers)), kernel.Lanes) {
@@ -183,6 +206,10 @@ func cut(columns [][]int, wanted int) [][]int {
 	}
 	cuts := make([][]int, 0, len(columns))
 	for _, column := range columns {
+		if len(column) <= depth {
+			cuts = append(cuts, column)
+			continue
+		}
 		cuts = slices.AppendSeq(cuts, slices.Chunk(column, pieces(column, pieces(column, depth))))
 	}
 	slices.SortStableFunc(cuts, func(a, b []int) int { return len(b) - len(a) })
