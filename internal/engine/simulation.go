@@ -110,7 +110,9 @@ func (s *simulation) advance() {
 		time := s.calendar.FirstTime()
 		if !(time <= s.nextArrival) && s.nextArrival < math.MaxFloat64 {
 			s.now, s.nextArrival = s.nextArrival, never()
-			s.arrive(&s.sources[0])
+			if src := &s.sources[0]; !src.brisk || !s.arriveBriskly(src) {
+				s.arrive(src)
+			}
 			continue
 		}
 		if !(time < math.MaxFloat64) {

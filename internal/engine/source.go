@@ -14,6 +14,8 @@ const mostLanes = 8
 // A source brings customers into the event engine.
 type source struct {
 	arrivals
+	// brisk says that most of its arrivals can take the short cut of arriveBriskly.
+	brisk   bool
 	direct  *station // where all go, if that is fixed
 	id      uint64   // of the next customer
 	index   int32
@@ -45,6 +47,8 @@ func (s *simulation) loadSources() {
 		if len(s.sources) > mostLanes {
 			src.lane = int32(spec.Class)
 		}
+		src.brisk = s.soleSource && src.renewal && spec.Batch.Of == nil && src.direct != nil && src.direct.simple && !src.direct.gated &&
+			s.model.loopSlots == 0 && !s.controls
 		src.sizes = newStream(spec.Batch, forBatch.of(spec.Hash), &s.failure)
 	}
 }
@@ -84,6 +88,37 @@ func (s *simulation) arrive(src *source) {
 		s.arriveTogether(src)
 	}
 	s.scheduleArrival(src, counted && s.controls)
+}
+
+// arriveBriskly is arrive in one piece, for the commonest case: random single arrivals
+// at a patient first-come-first-served queue, with the draws and a spare customer at
+// hand. It saves six calls, an eighth of the time of a visit. It reports whether it applied.
+func (s *simulation) arriveBriskly(src *source) bool {
+	st, c := src.direct, s.people.free
+	service := &st.service[0]
+	if c == nil || s.due == 1 || s.shut || !src.gaps.holds(src.drawn, 0) || !service.holds(src.id, 0) {
+		return false
+	}
+	s.people.free = c.next
+	s.people.alive++
+	c.id, c.serial, c.class, c.station, c.parent = src.id, s.serial, int32(src.Class), st, nil
+	c.born, c.arrive, c.waits, c.work = s.now, s.now, 0, float64(service.block[src.id%blockSize]*service.scale)
+	c.visit, c.attempt, c.forks, c.counted, c.entered = 0, 0, 0, s.counting, true
+	src.id++
+	s.serial++
+	s.due--
+	s.pending += count(s.counting)
+	src.clock += float64(src.gaps.block[src.drawn%blockSize] * src.gaps.scale)
+	src.drawn++
+	s.nextArrival = src.clock
+	if st.present++; st.busy < st.servers {
+		s.start(st, c)
+	} else {
+		c.state = waiting
+		st.waiting++
+		st.queue.pushBack(c)
+	}
+	return true
 }
 
 func (s *simulation) arriveTogether(src *source) {
