@@ -40,7 +40,7 @@ func (l *lattice) finish(ctx context.Context) error {
 			break
 		}
 	}
-	result := &Result{Status: answer.status, Design: answer.design}
+	result := &Result{Status: answer.status, Design: answer.design, Warnings: l.rareWarnings(answer)}
 	switch {
 	case result.Status == Infeasible && (l.cutShort || expected || inDoubt):
 		result.Status = Undecided

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -272,7 +273,9 @@ func TestWholeLooksFurtherWhileAllItSawIsFlat(t *testing.T) {
 
 func TestWholeDoesNotPassAnEventThatWasNeverSeen(t *testing.T) {
 	p := wholeIndicator(20, 1e-7, func(x float64) float64 { return max(1e-6, math.Pow(0.1, x)) })
-	assert.Equal(t, Undecided, wholeSolve(t, p, Settings{Seed: 8, Budget: 20_000}).Status)
+	result := wholeSolve(t, p, Settings{Seed: 8, Budget: 20_000})
+	assert.Equal(t, Undecided, result.Status)
+	assert.Contains(t, strings.Join(result.Warnings, " "), "saw no event at all")
 }
 
 func TestWholeKeepsWithinTheBudget(t *testing.T) {
