@@ -33,8 +33,13 @@ func (u *unit) exponential() {
 	const oneBits, sqrtHalfBits = 0x3FF << 52, 0x3FE6A09E667F3BCD
 	u.begin("exponential", "func(u []float64, series *[8]float64)")
 	series, c := u.pointee("series"), make([]value, 8)
+	if !u.wide() {
+		u.reserve(len(c))
+	}
 	for i := range c {
-		c[i] = value{repeated{Mem: address(series.Index(i))}}
+		if c[i] = (value{repeated{Mem: address(series.Index(i))}}); !u.wide() {
+			c[i] = u.stash(c[i])
+		}
 	}
 	one, minusLn2 := u.number(1), u.number(-math.Ln2)
 	carry, fraction, sqrtHalf := u.bits(oneBits-sqrtHalfBits), u.bits(1<<52-1), u.bits(sqrtHalfBits)

@@ -26,6 +26,9 @@ type unit struct {
 
 	constants map[uint64]operand.Mem
 	labels    int
+	// scratch points to the function's aligned memory, of which slots are in use.
+	scratch reg.Register
+	slots   int
 }
 
 func (u *unit) wide() bool { return u.lanes == 8 }
@@ -44,7 +47,7 @@ func (u *unit) begin(name, signature string) {
 	u.Attributes(attr.NOSPLIT)
 	u.Pragma("noescape")
 	u.SignatureExpr(signature)
-	u.labels = 0
+	u.labels, u.scratch, u.slots = 0, nil, 0
 }
 
 func (u *unit) end() {
@@ -111,6 +114,24 @@ func (u *unit) hold(op operand.Op) value {
 	return value{op}
 }
 
+// reserve makes room on the stack for stash. Go aligns a frame to 8 bytes only, and
+// a vector that straddles two cache lines is slow to load.
+func (u *unit) reserve(vectors int) {
+	u.Attributes(0) // such a frame is too large for NOSPLIT
+	u.scratch = u.GP64()
+	u.LEAQ(u.AllocLocal((vectors+1)*u.bytes()).Offset(u.bytes()-1), u.scratch)
+	u.ANDQ(operand.I8(-u.bytes()), u.scratch)
+}
+
+// stash moves one vector to the reserved memory, where an instruction can read it
+// at no further cost.
+func (u *unit) stash(v value) value {
+	home := value{operand.Mem{Base: u.scratch, Disp: u.slots * u.bytes()}}
+	u.slots++
+	u.store(home, u.load(v))
+	return home
+}
+
 // repeat holds a word of 64 bits in every lane.
 func (u *unit) repeat(m operand.Mem) value { return u.hold(repeated{m, false}) }
 
@@ -124,7 +145,8 @@ func (u *unit) highHalf(c gotypes.Component) operand.Mem {
 	return slot.Offset(4)
 }
 
-// constant is a word in every lane, loaded at each use.
+// constant is a word in every lane, loaded at each use. AVX2 cannot repeat a word
+// as it reads an operand, so it gets a whole vector.
 func (u *unit) constant(b uint64) value {
 	if u.constants == nil {
 		u.constants = map[uint64]operand.Mem{}
@@ -133,6 +155,12 @@ func (u *unit) constant(b uint64) value {
 		u.constants[b] = u.StaticGlobal(fmt.Sprintf("x%016x", b))
 		u.DataAttributes(attr.RODATA | attr.NOPTR)
 		u.AppendDatum(operand.U64(b))
+		for i := 1; i < u.lanes && !u.wide(); i++ {
+			u.AppendDatum(operand.U64(b))
+		}
+	}
+	if !u.wide() {
+		return value{u.constants[b]}
 	}
 	return value{repeated{u.constants[b], false}}
 }
