@@ -189,6 +189,9 @@ func TestQueuesTimeTheirItems(t *testing.T) {
 }
 
 func TestBothStylesGiveTheWaitOfMM1(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a statistical test")
+	}
 	// The band is four standard errors: the mean of n waits at load 0.9 has a
 	// variance of about 36,000/n.
 	const customers = 300_000

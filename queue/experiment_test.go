@@ -71,6 +71,9 @@ func TestARowDependsOnItsTrialAlone(t *testing.T) {
 }
 
 func TestControlsHaveMeanZero(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a statistical test")
+	}
 	several, tangled := line(1.3, 1.5), line(1.3, 1.5)
 	several.Stations[0].Servers, several.Stations[0].Service = 3, rng.LogNormal{Mean: 2.4, CV: 1}
 	tangled.Stations[0].Patience, tangled.Stations[0].Discipline = rng.Exponential{Mean: 3}, queue.LIFO

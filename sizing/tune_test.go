@@ -62,6 +62,9 @@ func warns(result *optimize.Result, word string) bool {
 }
 
 func TestTuneAgreesWithErlangC(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a statistical test")
+	}
 	const work = 6
 	for _, c := range []struct {
 		limit Limit
@@ -137,6 +140,9 @@ func TestStartFollowsTheDemand(t *testing.T) {
 }
 
 func TestStaffingAllowsForSpillOver(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a statistical test")
+	}
 	p := day([]float64{6, 24, 4, 4})
 	result, err := Tune(t.Context(), p, Settings{Settings: optimize.Settings{Budget: 20_000}}, nil)
 	require.NoError(t, err)
@@ -173,6 +179,9 @@ func TestAnUnstableAnswerComesWithAWarning(t *testing.T) {
 }
 
 func TestAutomaticWarmupSuitsTheAnswer(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a statistical test")
+	}
 	p := desk(40, meanWait(0.05))
 	p.Run = queue.Run{Customers: 4000, AutoWarmup: true}
 	prepared := prepare(t, p)

@@ -25,10 +25,11 @@ func TestLongThreeServers(t *testing.T) {
 	}
 	var brokers []*Broker
 	for i, port := range ports {
+		store := t.TempDir() // before the broker, so that it is removed after the broker stops
 		b := &Broker{}
 		t.Cleanup(b.Close)
 		require.NoError(t, b.start(t.Context(), &server.Options{
-			ServerName: fmt.Sprint("server", i), Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, JetStream: true, StoreDir: t.TempDir(),
+			ServerName: fmt.Sprint("server", i), Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, JetStream: true, StoreDir: store,
 			Cluster: server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: port}, Routes: server.RoutesFromStr(strings.Join(routes, ",")),
 		}))
 		brokers = append(brokers, b)
