@@ -15,6 +15,7 @@ func FuzzCell(f *testing.F) {
 	for _, seed := range []string{
 		"1,234.5", "1 234,5", "-1e-3", "1:02:03.5", "2 days 03:04:05", "PT1M30S", "1h5m", "2024-03-04T10:00:00.123456789+01:00",
 		"3/4/24 12:00 a.m.", "04/Mar/2024:10:00:00 +0000", "Mon, 4th March 2024 at 10:00 CET", "20240304T100000Z", "1:1+1:",
+		"2024-03-04T10:00:00.5Z", "2024-03-04 23:59:59,25",
 	} {
 		f.Add(seed)
 	}
@@ -32,6 +33,9 @@ func FuzzCell(f *testing.F) {
 			}
 		}
 		stamp, ok := Timestamp(s)
+		if general, _ := anyStamp(s); ok {
+			require.Equal(t, general, stamp)
+		}
 		if ok {
 			require.True(t, stamp.HasDate || stamp.HasClock)
 			require.True(t, stamp.Clock >= 0 && stamp.Clock <= 24*time.Hour+time.Second)

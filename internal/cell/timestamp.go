@@ -36,6 +36,37 @@ func (s Stamp) Days(monthFirst bool) (int64, bool) {
 // 8601 with any fraction and zone, numeric dates, English month names, and 12-
 // or 24-hour clocks.
 func Timestamp(s string) (Stamp, bool) {
+	if stamp, ok := plainISO(s); ok {
+		return stamp, true
+	}
+	return anyStamp(s)
+}
+
+// plainISO is a shortcut for 2024-03-18T09:00:01, with any fraction and Z, which is
+// how most logs of millions of rows are written.
+func plainISO(s string) (Stamp, bool) {
+	if len(s) < 19 || len(s) > 30 || s[4] != '-' || s[7] != '-' || s[10] != 'T' && s[10] != ' ' || s[13] != ':' || s[16] != ':' {
+		return Stamp{}, false
+	}
+	var pairs [7]int
+	for i, at := range [...]int{0, 2, 5, 8, 11, 14, 17} {
+		if !isDigit(s[at]) || !isDigit(s[at+1]) {
+			return Stamp{}, false
+		}
+		pairs[i] = int(s[at]-'0')*10 + int(s[at+1]-'0')
+	}
+	month, day, hour, minute, second := pairs[2], pairs[3], pairs[4], pairs[5], pairs[6]
+	nanos, zone := fraction(s[19:])
+	if zone != "" && zone != "Z" || month < 1 || month > 12 || day < 1 || day > 31 || hour > 23 || minute > 59 || second > 59 {
+		return Stamp{}, false
+	}
+	return Stamp{
+		HasDate: true, HasClock: true, HasZone: zone != "", Year: 100*pairs[0] + pairs[1], Month: month, Day: day,
+		Clock: time.Duration(hour*3600+minute*60+second)*time.Second + time.Duration(nanos),
+	}, true
+}
+
+func anyStamp(s string) (Stamp, bool) {
 	if len(s) > 96 {
 		return Stamp{}, false
 	}

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math"
+	"sort"
 
 	"github.com/queueopt/queueopt/internal/fit/law"
 )
@@ -38,13 +39,19 @@ const (
 	MaxSteps = 336
 )
 
-// measure returns the rate in each step. A step that the log does not cover gets the mean.
+// measure returns the rate of some sorted arrivals in each step. A step that the log does not cover gets the mean.
 func (l timeline) measure(times []float64, step float64) profile {
 	exposure := l.exposure(step)
 	p := profile{step, make([]float64, len(exposure))}
-	for _, t := range times {
-		_, offset := l.fold(t)
-		p.rates[slot(offset, step, len(exposure))]++
+	place := func(t float64) [2]int {
+		index, offset := l.fold(t)
+		return [2]int{index, slot(offset, step, len(exposure))}
+	}
+	for rest := times; len(rest) > 0; {
+		here := place(rest[0])
+		count := leading(rest, func(t float64) bool { return place(t) == here })
+		p.rates[here[1]] += float64(count)
+		rest = rest[count:]
 	}
 	overall := float64(len(times)) / l.covered()
 	for i, covered := range exposure {
@@ -55,6 +62,17 @@ func (l timeline) measure(times []float64, step float64) profile {
 		}
 	}
 	return p
+}
+
+// leading counts the times at the front that are alike, given that the first is and
+// no later one is after one that is not. Its cost is the logarithm of that count.
+func leading(times []float64, alike func(float64) bool) int {
+	reach := 1
+	for reach < len(times) && alike(times[reach]) {
+		reach *= 2
+	}
+	from := reach/2 + 1
+	return from + sort.Search(min(reach, len(times))-from, func(i int) bool { return !alike(times[from+i]) })
 }
 
 // contrast returns how much likelier a measured profile is than a simpler one, as
@@ -86,6 +104,9 @@ func (l timeline) bestProfile(times []float64, grain float64) profile {
 	best, bestGain := steady, 0.0
 	for _, step := range []float64{day, 12 * hour, 8 * hour, 6 * hour, 4 * hour, 3 * hour, 2 * hour, hour, 1800, 1200, 900, 600, 300, 120, 60, 30, 10, 5, 1} {
 		count := steps(l.length, step)
+		if l.endless() && math.Abs(math.Remainder(l.period, step)) > noise {
+			continue // a profile repeats after its last whole step
+		}
 		if count < 2 || count > min(most, max(len(times)/fewestPerStep, 3)) || step < grain || grain > 0 && math.Abs(math.Remainder(step, grain)) > noise {
 			continue
 		}
