@@ -51,7 +51,11 @@ the flag for its role, or "none". Arrivals and service times may be in separate 
 	}
 	cmd.Flags().SortFlags = false
 	for role := range fit.Roles {
-		cmd.Flags().StringVar(&options.Columns[role], role.String(), "", "the `COLUMN` that says "+role.Meaning())
+		usage := "the `COLUMN` that says " + role.Meaning()
+		if role == fit.Wrap {
+			usage += "; or a time such as 45s"
+		}
+		cmd.Flags().StringVar(&options.Columns[role], role.String(), "", usage)
 		complete(cmd, role.String())
 	}
 	defineReadingFlags(cmd, &options)
@@ -77,6 +81,8 @@ func defineModelFlags(cmd *cobra.Command, o *fit.Options) {
 	lengthFlag(cmd, &o.Step, "step", "the step of the arrival profile, such as 30min (default from the log)")
 	lengthFlag(cmd, &o.Shift, "shift", "give each shift of this length its own servers; none keeps one number", "none")
 	countFlag(cmd, &o.Servers, "servers", 1, 1_000_000, "the number of servers, where the log does not show it")
+	cmd.Flags().StringVar(&o.Hours, "hours", "", "the working `HOURS`, such as 09:00-17:00, outside which the clock stops; or none (default from the log)")
+	complete(cmd, "hours", "09:00-17:00", "none")
 	o.Seed = app.DefaultOptions().Seed
 	seedFlag(cmd, &o.Seed)
 	countFlag(cmd, &o.Workers, "workers", 0, mostWorkers, "simulations to run at once; changes no result (default all cores)")

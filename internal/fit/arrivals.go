@@ -57,7 +57,7 @@ func (f *fitting) fitArrivals() error {
 	a, inflows := &f.arrivals, f.inflows(times)
 	a.rate, a.cv = f.line.gaps(times, f.grain)
 	a.total, a.inflows, a.verdict = f.tryLine(f.line, times, inflows)
-	if a.verdict.bursty && f.line.cycle == daily && times[len(times)-1]-times[0] >= 11*day {
+	if a.verdict.bursty && f.line.cycle == daily && f.office == nil && times[len(times)-1]-times[0] >= 11*day {
 		// Mondays may simply be busier.
 		weeks := f.weeks(times)
 		if total, inflows, v := f.tryLine(weeks, times, inflows); v.against == "" && (f.Step == 0 || weeks.divides("", f.Step) == nil) {
@@ -76,8 +76,8 @@ func (l timeline) divides(flag string, step float64) error {
 	switch {
 	case steps(l.length, step) > MaxSteps:
 		return fmt.Errorf("%s %s cuts %s into more than the limit of %d parts", flag, span(step), span(l.length), MaxSteps)
-	case l.cycle == daily && math.Abs(math.Remainder(day, step)) > noise:
-		return fmt.Errorf("%s %s does not divide a day, and the log has several", flag, span(step))
+	case l.cycle == daily && math.Abs(math.Remainder(l.period, step)) > noise:
+		return fmt.Errorf("%s %s does not divide a day of %s, and the log has several", flag, span(step), span(l.period))
 	}
 	return nil
 }
@@ -123,6 +123,9 @@ func (l timeline) gaps(times []float64, grain float64) (rate, cv float64) {
 		default:
 			gaps.add(float64(now-before)*l.length - from + to)
 		}
+	}
+	if gaps.mean < grain { // the gaps show only the rounding
+		return float64(len(times)) / l.covered(), math.NaN()
 	}
 	if l.cycle == daily || !(gaps.mean > grain) {
 		return float64(len(times)) / l.covered(), gaps.cv()

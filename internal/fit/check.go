@@ -45,6 +45,7 @@ func (f *fitting) check(ctx context.Context, scenario []byte) error {
 		return ctx.Err()
 	}
 	var differing []string
+	understated := map[string]bool{}
 	for _, o := range seen {
 		e := model.Get(o.metric)
 		c := Comparison{
@@ -62,6 +63,7 @@ func (f *fitting) check(ctx context.Context, scenario []byte) error {
 			// No model is closer than a tenth, and no decision needs it.
 			c.Agrees = new(math.Abs(o.value-e.Value) <= max(margin, 0.1*o.value)+o.slack)
 			if !*c.Agrees {
+				understated[o.metric.Station] = understated[o.metric.Station] || e.Value < o.value
 				differing = append(differing, fmt.Sprintf("%s is %s against the log's %s", c.Metric, three(c.Model), three(c.Log)))
 			}
 		}
@@ -69,6 +71,11 @@ func (f *fitting) check(ctx context.Context, scenario []byte) error {
 	}
 	if differing != nil {
 		f.warn("the model does not reproduce the log: %s; look for breaks, work between customers, or staff who differ from day to day before you trust it", display.Join(differing, 2))
+		for _, d := range f.desks {
+			if understated[d.name] {
+				f.explainWaits(d)
+			}
+		}
 	}
 	return nil
 }

@@ -18,6 +18,8 @@ type source struct {
 	table   *table.Table
 	columns [Roles]int // -1: none
 	given   [Roles]bool
+	// derived marks a role that is worked out from the sojourn, whose column it shares.
+	derived [Roles]bool
 	// servicesOnly is set if its rows are not to count as arrivals.
 	servicesOnly bool
 }
@@ -32,7 +34,7 @@ func (s *source) endsServices() bool {
 
 // timesServices reports whether the log says how long services took.
 func (s *source) timesServices() bool {
-	return s.has(Service) || s.endsServices() && (s.has(Start) || s.has(Wait))
+	return s.has(Service) || (s.endsServices() || s.has(Sojourn)) && (s.has(Start) || s.has(Wait))
 }
 
 // assignGiven gives each column that a flag names its role, in the logs that have it.
@@ -69,12 +71,16 @@ func assignGiven(sources []*source, names [Roles]string) error {
 type content struct {
 	all, values, dated, outcomes, flags int
 	datesOnly                           bool
+	// dayNumbers is set for a "date" such as 240318, which is no count of seconds.
+	dayNumbers bool
 }
 
 func (s *source) content(column int) (c content) {
 	c.datesOnly = s.table.HoldsDates(column)
+	c.dayNumbers = table.Key(s.table.Columns[column]) == "date"
 	for _, value := range s.table.Sample(column) {
 		c.all++
+		c.dayNumbers = c.dayNumbers && len(value) <= 6 && strings.Trim(value, "0123456789") == ""
 		if cell.IsValue(value) {
 			c.values++
 		}
@@ -161,7 +167,9 @@ func (s *source) findByName(r Role, contents []content) error {
 			rival = column
 		}
 	}
-	if rival >= 0 {
+	if rival >= 0 && r == Sojourn {
+		best = -1 // the log can be read without it
+	} else if rival >= 0 {
 		return s.errEither(r, best, rival)
 	}
 	s.columns[r] = best
@@ -169,21 +177,22 @@ func (s *source) findByName(r Role, contents []content) error {
 }
 
 // isLength reports whether a column such as "time to answer", whose name could be
-// that of a moment, holds waits.
+// that of a moment, holds lengths of time.
 func (s *source) isLength(column int, contents []content) bool {
 	name := s.table.Columns[column]
-	if Wait.rank(name) < 0 || contents[column].dated > 0 {
+	if Wait.rank(name) < 0 && Sojourn.rank(name) < 0 || contents[column].dated > 0 {
 		return false
 	}
 	if slices.Contains(table.Words(name), "to") {
 		return true
 	}
-	return isNumber(s.table.Sample(column)[0]) && slices.ContainsFunc(contents, func(c content) bool { return c.dated > 0 && !c.datesOnly })
+	n, ok := cell.Number(s.table.Sample(column)[0])
+	return ok && n.Value < 1e8 && slices.ContainsFunc(contents, func(c content) bool { return c.dated > 0 && !c.datesOnly })
 }
 
 // findArrival looks for the arrival times where no name gives them away.
 func (s *source) findArrival(contents []content) error {
-	// Beside "answered" or a wait, "start" is that of the call, not of its service.
+	// Beside "answered", a wait or a sojourn, "start" is that of the call, not of its service.
 	for column, name := range s.table.Columns {
 		key := stem(name)
 		if key != "start" && key != "started" || !contents[column].suits(Arrival, name) || contents[column].datesOnly {
@@ -193,13 +202,13 @@ func (s *source) findArrival(contents []content) error {
 			s.columns[Arrival] = column
 			return nil
 		}
-		if s.columns[Start] == column && !s.given[Start] && s.has(Wait) {
+		if s.columns[Start] == column && !s.given[Start] && (s.has(Wait) || s.has(Sojourn)) {
 			s.columns[Arrival], s.columns[Start] = column, -1
 			return nil
 		}
 	}
 	for _, likely := range []func(name string, c content) bool{
-		func(name string, c content) bool { return namesAMoment(name) && !c.datesOnly },
+		func(name string, c content) bool { return namesAMoment(name) && !c.datesOnly && !c.dayNumbers },
 		func(_ string, c content) bool { return 2*c.dated > c.all && !c.datesOnly },
 		func(string, content) bool { return len(s.table.Columns) == 1 && s.ascends(0) },
 	} {

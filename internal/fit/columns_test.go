@@ -32,6 +32,13 @@ func TestColumnsAreFoundByName(t *testing.T) {
 		{"Wann,Notiz", a + ",x", "arrival -"},
 		{"Ankunft,Beginn,Ende", "1,2,3", "arrival start end"},
 		{"service_s", "51", "service"},
+		{"Initiation timestamp,Enqueue timestamp,Connected to agent timestamp,Disconnect timestamp", a + "," + a + "," + b + "," + c, "- arrival start leave"},
+		{"Date,Duration,Wrap-up,Total Queue,Total Talk,Total ACW,Total Handle", a + ",119,101,30,89,10,99", "arrival - - wait - - service"},
+		{"Time,Hold Time,Talk Time", a + ",30,89", "arrival - service"},
+		{"Created at,Assigned at,Solved at,Updated at", a + "," + b + "," + c + "," + c, "arrival start end -"},
+		{"MRN,Location,opened_at,work_start,resolved_at", "7,lab," + a + "," + b + "," + c, "id station arrival start end"},
+		{"time_iso8601,request_time,upstream_response_time", a + ",0.031,0.022", "arrival sojourn service"},
+		{"request_creation_time,request_processing_time,target_processing_time", a + ",0.001,0.022", "arrival - service"},
 	} {
 		f := &fitting{}
 		require.NoError(t, f.read(context.Background(), save(t, test.header+"\n"+test.row+"\n"+test.row+"\n")), test.header)
@@ -55,6 +62,9 @@ func TestWhatCannotBeToldIsAskedFor(t *testing.T) {
 		options   Options
 	}{
 		{log: "foo,bar\n1,2\n3,4\n", want: "give --arrival COLUMN or --service COLUMN"},
+		{log: "date,n\n240318,1\n240319,2\n", want: "give --arrival COLUMN or --service COLUMN"},
+		{log: "arrived\n1\n2\n", options: Options{Hours: "9-17"}, want: "--hours needs a log whose times have dates"},
+		{log: "arrived\n1\n2\n", options: Options{Hours: "9"}, want: "such as 09:00-17:00"},
 		{log: "arrival,Arrival\n1,2\n3,4\n", want: "its number (1 or 2)"},
 		{log: "a,b,service\n2024-03-18 10:00,2024-03-18 10:01,1\n", want: `both "a" and "b" could say when each customer came`},
 		{log: "arrived\n01/02/2024 10:00\n03/02/2024 10:00\n", want: "--dates day-first or --dates month-first"},

@@ -29,6 +29,7 @@ type LogFindings struct {
 	File    string               `json:"file"`
 	Rows    int                  `json:"rows"`
 	Columns []ColumnFindings     `json:"columns"`
+	Unused  app.List[string]     `json:"unused"`
 	Skipped app.List[table.Skip] `json:"skipped"`
 }
 
@@ -83,6 +84,7 @@ type StationFindings struct {
 	Next        app.List[Share] `json:"next"`
 
 	staffing staffing
+	inferred bool
 }
 
 // ShiftFindings are the servers on duty in each step.
@@ -171,7 +173,7 @@ func (f *fitting) describe() {
 
 func (f *fitting) describeStation(d *desk) StationFindings {
 	s := StationFindings{
-		Name: d.name, Visits: len(d.visits), ServersFrom: d.staffing.basis, staffing: d.staffing,
+		Name: d.name, Visits: len(d.visits), ServersFrom: d.staffing.basis, staffing: d.staffing, inferred: d.inferred,
 		Service: f.describeTiming(d.service), Patience: f.describeTiming(d.patience),
 	}
 	if d.staffing.basis != fromLoad {

@@ -26,7 +26,8 @@ const (
 
 // Options settle what the logs leave open. The zero value finds out what it can.
 type Options struct {
-	// Columns names the column for a role, or is NoColumn.
+	// Columns names the column for a role, or is NoColumn. That for Wrap may be a
+	// time instead, such as "45s".
 	Columns [Roles]string
 	// Sheet, Dates, Decimal and Unit are as in package table.
 	Sheet, Dates, Decimal, Unit string
@@ -42,6 +43,8 @@ type Options struct {
 	Shift float64
 	// Servers is the number at every station.
 	Servers int
+	// Hours is when work goes on, such as "09:00-17:00", or is "none" for always.
+	Hours string
 
 	// Seed and Workers are those of the simulation that checks the model.
 	Seed    uint64
@@ -61,6 +64,8 @@ type fitting struct {
 	unit     float64 // the seconds in TimeUnit
 	findings Findings
 
+	// office is nil unless the clock stops outside working hours.
+	office *office
 	// entries are the visits that came from outside, and moves count the others.
 	entries  []entry
 	moves    map[move]int
@@ -102,6 +107,9 @@ func build(ctx context.Context, paths []string, options Options) (*fitting, erro
 		return nil, err
 	}
 	f.nameClasses()
+	if err := f.keepOfficeHours(); err != nil {
+		return nil, err
+	}
 	f.follow()
 	if err := f.fitArrivals(); err != nil {
 		return nil, err
@@ -139,7 +147,7 @@ func span(seconds float64) string {
 		name       string
 		size, from float64
 	}{{"d", day, 3 * day}, {"h", hour, 3 * hour}, {"min", minute, 5 * minute}, {"s", 1, 0.1}} {
-		if count := seconds / u.size; seconds >= u.from || count == 1 || count == 2 {
+		if count := display.Round(seconds/u.size, 9); count*u.size >= u.from || count == 1 || count == 2 {
 			return display.Digits(count, 3) + " " + u.name
 		}
 	}

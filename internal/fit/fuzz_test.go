@@ -29,6 +29,7 @@ func requireScenarioOrRefusal(t *testing.T, flags uint8, logs ...string) {
 	options := Options{
 		Pattern: []string{Auto, Poisson, Profile, Trace}[flags%4], TimeUnit: []string{"s", "d"}[flags>>2%2],
 		Shift: []float64{0, hour}[flags>>3%2], Step: []float64{0, hour}[flags>>4%2], Servers: int(flags >> 5 % 2),
+		Hours: []string{"", "", "", "9:00-17:30"}[flags>>6],
 	}
 	built, err := build(context.Background(), save(t, logs...), options)
 	if err != nil {
@@ -70,6 +71,9 @@ func oddLog(seed uint64) string {
 	scale := func() float64 { return []float64{0, 1e-4, 1, 1, 60, 60, 5000, 1e5, 1e8}[r.IntN(9)] }
 	gap, wait, service, grain, holes := scale(), scale(), scale(), []float64{1e-6, 1, 60}[r.IntN(3)], r.Float64()*r.Float64()/2
 	at := scale() * r.NormFloat64()
+	if seed%3 == 0 {
+		at += 1.7e9 // a Unix time, which has a date
+	}
 	for range 1 + r.IntN(1+r.IntN(70)) {
 		at += gap * r.ExpFloat64()
 		w, s := wait*float64(r.IntN(2))*r.ExpFloat64(), service*r.ExpFloat64()
@@ -79,7 +83,7 @@ func oddLog(seed uint64) string {
 			case r.Float64() < holes:
 				cells = append(cells, "")
 			case role.isTime():
-				cells = append(cells, fmt.Sprintf("%.6f", grain*math.Round([]float64{at, at + w, at + w + s, at + w + s, s, w}[role]/grain)))
+				cells = append(cells, fmt.Sprintf("%.6f", grain*math.Round([]float64{at, at + w, at + w + s, at + w + s, s, w, w + s, s / 4, s / 2}[role]/grain)))
 			case role == Outcome:
 				cells = append(cells, []string{"served", "served", "abandoned", "lost"}[r.IntN(4)])
 			default:

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
+	"github.com/queueopt/queueopt/internal/cell"
 	"github.com/queueopt/queueopt/internal/display"
 	"github.com/queueopt/queueopt/internal/table"
 )
@@ -32,7 +34,11 @@ func (f *fitting) read(ctx context.Context, paths []string) error {
 			sources[i].columns[r] = -1
 		}
 	}
-	if err := assignGiven(sources, f.Columns); err != nil {
+	names := f.Columns
+	if length, ok := cell.Duration(names[Wrap]); ok && !length.Short && length.Seconds >= 0 && length.Seconds <= day {
+		names[Wrap], f.wrap = NoColumn, length.Seconds
+	}
+	if err := assignGiven(sources, names); err != nil {
 		return err
 	}
 	for _, s := range sources {
@@ -49,6 +55,9 @@ func (f *fitting) read(ctx context.Context, paths []string) error {
 		}
 		sources[i] = nil // its text is no longer needed
 	}
+	if len(f.visits) > 1_000_000 {
+		runtime.GC() // so that the work to come takes the text's memory, and no more
+	}
 	return f.settle()
 }
 
@@ -61,10 +70,12 @@ func (f *fitting) readSource(ctx context.Context, s *source, several bool) error
 	}
 	s.dropUnwieldy(Station, MaxStations, warn)
 	s.dropUnwieldy(Class, MaxClasses, warn)
+	s.countAgents(&f.agents)
 	times, err := s.readTimes()
 	if err != nil {
 		return err
 	}
+	s.reconcile(times, warn)
 	r := &rowReader{source: s, record: &f.record, times: times, outcomes: map[string]outcome{}}
 	shift, err := r.join()
 	if err != nil {
@@ -87,7 +98,7 @@ func (f *fitting) readSource(ctx context.Context, s *source, several bool) error
 	}
 	log := LogFindings{
 		File: filepath.Base(s.path), Rows: len(f.visits) - visits + len(f.services) - services,
-		Columns: r.describe(), Skipped: slices.Concat(s.table.Skipped, r.skips.skips),
+		Columns: r.describe(), Unused: r.unused(), Skipped: slices.Concat(s.table.Skipped, r.skips.skips),
 	}
 	if log.Rows == 0 {
 		return fmt.Errorf("no row can be used; %s", r.skips.skips[0])
@@ -114,6 +125,22 @@ func (s *source) dropUnwieldy(r Role, most int, warn func(string, ...any)) {
 			s.columns[r] = -1
 			return
 		}
+	}
+}
+
+// countAgents adds to agents the names of those who served, if a column has them.
+func (s *source) countAgents(agents *labels) {
+	const mostAgents = 10_000
+	for column, name := range s.table.Columns {
+		if !s.free(column) || !namesAnAgent(name) {
+			continue
+		}
+		for row := 0; row < s.table.Len() && len(agents.names) < mostAgents; row++ {
+			if agent := s.table.Cell(row, column); !cell.Missing(agent) {
+				agents.number(agent)
+			}
+		}
+		return
 	}
 }
 
@@ -161,8 +188,12 @@ func (r *rowReader) join() (shift float64, err error) {
 	if r.has(Wait) && !r.has(Start) {
 		record.waiting = rounding{grain: of[Wait].grain}
 	}
-	if !measured { // a start or an end is then a sum of rounded numbers
-		record.slack = grain + (of[Service].grain+2*of[Wait].grain)/2
+	// A start or an end may be a sum of rounded numbers.
+	switch {
+	case !measured:
+		record.slack = grain + (of[Service].grain+2*of[Wait].grain+of[Hold].grain+of[Wrap].grain)/2
+	case r.given[Service] && r.has(Service) || r.has(Wrap):
+		record.slack = grain + (of[Service].grain+of[Wrap].grain)/2
 	}
 	return shift, nil
 }
@@ -170,7 +201,7 @@ func (r *rowReader) join() (shift float64, err error) {
 // describe says what each column was taken for, and how it was read.
 func (r *rowReader) describe() (columns []ColumnFindings) {
 	for role := range Roles {
-		if !r.has(role) {
+		if !r.has(role) || r.derived[role] {
 			continue
 		}
 		c := ColumnFindings{Role: role.String(), Name: r.name(role)}
@@ -185,11 +216,44 @@ func (r *rowReader) describe() (columns []ColumnFindings) {
 			if column.grain > 0 && slices.ContainsFunc(column.Seconds, known) {
 				how = append(how, "to the nearest "+span(column.grain))
 			}
+			if role == Hold || role == Wrap {
+				how = append(how, "added to service")
+			}
 			c.ReadAs = strings.Join(how, ", ")
 		}
 		columns = append(columns, c)
 	}
 	return columns
+}
+
+// unused returns the names of the columns that have no role.
+func (r *rowReader) unused() (names []string) {
+	for column, name := range r.table.Columns {
+		if r.free(column) && !slices.ContainsFunc(r.times.of[:], func(c timeColumn) bool { return c.DateColumn == column+1 }) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// stages returns the subjects that have both a start and an end among the unused
+// columns, as in "Triage Start" and "Triage End".
+func (r *rowReader) stages() (stages []string) {
+	starts, ends := map[string]bool{}, map[string]bool{}
+	for _, name := range r.unused() {
+		words := slices.DeleteFunc(table.Words(name), namesAMoment)
+		if len(words) < 2 {
+			continue
+		}
+		subject, last := strings.Join(words[:len(words)-1], " "), words[len(words)-1]
+		had := starts[subject] && ends[subject]
+		starts[subject] = starts[subject] || Start.rank(last) >= 0
+		ends[subject] = ends[subject] || End.rank(last) >= 0
+		if !had && starts[subject] && ends[subject] {
+			stages = append(stages, subject)
+		}
+	}
+	return stages
 }
 
 // caution warns of what was assumed in reading the log.
@@ -199,6 +263,9 @@ func (r *rowReader) caution(warn func(string, ...any)) {
 	}
 	for _, warning := range r.table.Warnings {
 		warn("%s", warning)
+	}
+	if stages := r.stages(); len(stages) > 1 {
+		warn("the stages %s have columns of their own, which were not used, so the model has one station for all; give each stage a row, with a column for the station and one for the id", table.List(stages))
 	}
 	if r.disagreeing > r.table.Len()/100 {
 		warn("in %s %q is not the time from start to end, which was used instead; --service makes it count", display.Plural(r.disagreeing, "row"), r.name(Service))

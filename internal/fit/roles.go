@@ -11,7 +11,7 @@ import (
 // A Role is what a column holds.
 type Role int
 
-// The roles. Those up to Leave are moments, and those up to Wait are times.
+// The roles. Those up to Leave are moments, and those up to Wrap are times.
 const (
 	Arrival Role = iota
 	Start
@@ -19,6 +19,9 @@ const (
 	Leave
 	Service
 	Wait
+	Sojourn
+	Hold
+	Wrap
 	Station
 	Class
 	ID
@@ -27,45 +30,62 @@ const (
 
 	// Roles is their number.
 	Roles
+
+	timeRoles = Wrap + 1
 )
 
 // String returns the role's name, which is also that of its flag.
 func (r Role) String() string {
-	return [Roles]string{"arrival", "start", "end", "leave", "service", "wait", "station", "class", "id", "outcome", "replication"}[r]
+	return [Roles]string{"arrival", "start", "end", "leave", "service", "wait", "sojourn", "hold", "wrap", "station", "class", "id", "outcome", "replication"}[r]
 }
 
 // Meaning says what a column in this role holds.
 func (r Role) Meaning() string {
 	return [Roles]string{
 		"when each customer came", "when service began", "when service ended", "when each customer left, served or not",
-		"how long service took", "how long each customer waited", "where each customer was served", "what kind each customer was",
+		"how long service took", "how long each customer waited", "how long wait and service took together",
+		"how long each call was on hold, beyond its talk time", "how long the server worked on after each customer left",
+		"where each customer was served", "what kind each customer was",
 		"which customer it was, to follow routes", "whether each customer was served", "which run of a simulation it was",
 	}[r]
 }
 
 func (r Role) isMoment() bool { return r <= Leave }
-func (r Role) isTime() bool   { return r <= Wait }
+func (r Role) isTime() bool   { return r < timeRoles }
+
+// Two kinds of name for a service time need care. A handling time already holds
+// any time on hold and wrapping up. A vague one may hold the wait as well.
+const (
+	handlingNames = "handle handling aht"
+	vagueNames    = "duration dur length elapsed latency taken dauer durée duree duración duracion"
+)
 
 // names lists the usual names for each role as stem leaves them, the surest first.
 func (r Role) names() []string {
 	return strings.Fields([Roles]string{
-		Arrival: `arrival arrived arrive arrives arrivals arr arriving enqueued enqueue queued queueentry queuestart queueenter
+		Arrival: `arrival arrived arrive arrives arrivals arr arriving enqueued enqueue queued queueentry queuestart qstart queueenter
 			enteredqueue entered enter entry joined join checkin checkedin received offered created creation create submitted submit
 			opened requested request issued registered logged placed ordered order called in ankunft eingang arrivée arrivee llegada`,
 		Start: `servicestart startservice servicestarted servicebegin beginservice servicebegan talkstart processingstart workstarted
-			answered answer connected connect pickedup pickup dequeued dequeue seen accepted assigned served
+			workstart serstart connectedagent agentconnected answered answer connected connect pickedup pickup dequeued dequeue seen accepted assigned served
 			start started starts begin began beginning beginn début debut inicio`,
-		End: `serviceend endservice serviceended servicefinish servicecomplete servicecompleted talkend processingend end ended ends
-			finish finished completed completion complete done stop stopped resolved closed ende fin`,
+		End: `acwend wrapend wrapupend serviceend endservice serviceended servicefinish servicecomplete servicecompleted talkend processingend
+			workend serexit end ended ends
+			finish finished completed completion complete done stop stopped resolved solved closed ende fin`,
 		Leave: `leave left departure departed depart exit exited checkout checkedout out hangup hungup disconnect disconnected
 			discharge discharged abandoned abandon`,
-		Service: `service services serviceduration servicelength svc handle handling handleduration aht talk talkduration processing process
-			processingduration work treatment consultation execution exec runtime run duration dur length elapsed latency
-			dauer bearbeitungszeit bedienzeit servicezeit durée duree duración duracion`,
-		Wait:        `wait waiting waited waits waitduration queuewait queue inqueue queueduration queued queueing queuing delay answer wartezeit attente espera`,
-		Station:     `station stationname stationid stage step node queue queuename activity department dept`,
-		Class:       `class classname classid priority prio type category kind segment tier severity acuity urgency klasse priorität`,
-		ID:          `customerid customer patientid patient ticketid ticket caseid case jobid job orderid callid requestid clientid id`,
+		Service: `service services serviceduration servicelength svc ser ` + handlingNames + ` talk talking billsec
+			upstreamservice upstreamresponse targetprocessing backendprocessing tr processing process work treatment consultation
+			execution exec runtime run bearbeitungszeit bedienzeit servicezeit ` + vagueNames,
+		Wait: `wait waiting waited waits queuewait queue inqueue queued queueing queuing delay answer speedanswer q tw
+			wartezeit attente espera ringing ring`,
+		Sojourn: `sojourn insystem stay lengthstay los turnaround total totals tt request ` + vagueNames,
+		Hold:    `hold held`,
+		Wrap:    `acw aftercallwork aftercontactwork wrapup wrap nachbearbeitung nachbearbeitungszeit`,
+		Station: `station stationname stationid stage step node queue queuename activity department dept assignmentgroup skill skillgroup location`,
+		Class:   `class classname classid priority prio type issuetype category kind segment tier severity acuity urgency klasse priorität`,
+		ID: `customerid customer patientid patient ticketid ticket caseid case jobid job orderid callid requestid clientid
+			visitid encounterid contactid mrn id`,
 		Outcome:     `outcome disposition abandoned abandon missed lwbs reneged answered served handled result status`,
 		Replication: `replication rep`,
 	}[r])
@@ -77,7 +97,7 @@ func stem(name string) string {
 	words := slices.DeleteFunc(table.Words(name), func(word string) bool {
 		switch word {
 		case "time", "times", "timestamp", "datetime", "date", "stamp", "ts", "dt", "t", "at", "on", "of", "to", "the", "is", "was",
-			"utc", "gmt", "local", "unix", "epoch", "iso", "hh", "mm", "ss", "zeit", "zeitstempel", "uhrzeit", "heure", "hora", "d", "de":
+			"utc", "gmt", "local", "unix", "epoch", "iso", "iso8601", "hh", "mm", "ss", "zeit", "zeitstempel", "uhrzeit", "heure", "hora", "d", "de":
 			return true
 		}
 		return cell.Unit(word) != 0
@@ -104,16 +124,35 @@ func stem(name string) string {
 // rank returns how surely a name means the role, 0 being the surest, or -1.
 func (r Role) rank(name string) int {
 	key, names := stem(name), r.names()
-	if r.isTime() && slices.Contains([]string{"queue", "run", "process", "work"}, table.Key(name)) {
+	if r.isTime() && slices.Contains([]string{"queue", "run", "process", "work", "q", "total", "hold", "held", "wrapup", "ring", "request", "stay"}, table.Key(name)) {
 		return -1 // these are times only with "time" or a unit
 	}
 	if i := slices.Index(names, key); i >= 0 {
 		return i
 	}
-	if rest, ok := strings.CutSuffix(key, "at"); ok && r.isMoment() { // CREATEDAT
-		return slices.Index(names, rest)
+	switch {
+	case r.isMoment():
+		return slices.Index(names, strings.TrimSuffix(key, "at")) // CREATEDAT
+	case r.isTime():
+		return slices.Index(names, bare(key))
 	}
 	return -1
+}
+
+// bare takes from a stem the words that any length of time may have: "Total Talk
+// Duration" gives "talk".
+func bare(key string) string {
+	for _, cut := range []string{strings.TrimPrefix(key, "total"), strings.TrimSuffix(key, "duration"), strings.TrimSuffix(key, "length")} {
+		if cut != key && cut != "" {
+			return bare(cut)
+		}
+	}
+	return key
+}
+
+// isAmong reports whether the name of a length of time is one of some.
+func isAmong(name, names string) bool {
+	return slices.Contains(strings.Fields(names), bare(stem(name)))
 }
 
 // isKnown reports whether a cell reads as the name of a column that fit uses.
@@ -129,6 +168,12 @@ func isKnown(name string) bool {
 // namesAMoment reports whether a name is "time", "timestamp" or the like.
 func namesAMoment(name string) bool {
 	return stem(name) == "" && slices.ContainsFunc(table.Words(name), func(word string) bool { return cell.Unit(word) == 0 })
+}
+
+// namesAnAgent reports whether a column says who served each customer.
+func namesAnAgent(name string) bool {
+	key := strings.TrimSuffix(strings.TrimSuffix(table.Key(name), "name"), "id")
+	return slices.Contains(strings.Fields("agent assignee assignedto operator technician teller clerk server resource"), key)
 }
 
 // An outcome is how a visit ended.
@@ -157,12 +202,12 @@ func outcomeOf(value, column string) outcome {
 		return served
 	}
 	switch key {
-	case "served", "answered", "handled", "completed", "complete", "done", "resolved", "seen", "connected", "ok", "success", "agent":
+	case "served", "answered", "handled", "completed", "complete", "done", "resolved", "seen", "connected", "ok", "success", "agent", "accepted":
 		return served
 	case "lost", "balked", "blocked", "busy", "rejected", "refused", "full", "turnedaway":
 		return lost
 	case "missed", "left", "lwbs", "reneged", "hang", "hangup", "hungup", "unanswered", "notanswered", "noanswer", "unserved", "notserved",
-		"gaveup", "walkedout", "walkout", "leftwithoutbeingseen":
+		"voicemail", "gaveup", "walkedout", "walkout", "leftwithoutbeingseen":
 		return abandoned
 	}
 	if strings.Contains(key, "abandon") {

@@ -44,6 +44,7 @@ const (
 	unreadable
 	negative
 	tooEarly
+	tooShort
 	interrupted
 	unserved
 )
@@ -92,6 +93,8 @@ func (r *rowReader) explain(p problem, row int) string {
 	switch p.kind {
 	case negative:
 		return fmt.Sprintf("%q is negative", r.name(p.role))
+	case tooShort:
+		return fmt.Sprintf("%q is shorter than a part of it", r.name(p.role))
 	case unserved:
 		return "no service time"
 	case tooEarly:
@@ -105,12 +108,14 @@ func (r *rowReader) note(row int, p problem, reason string) {
 }
 
 // cells returns a row's times by role.
-func (r *rowReader) cells(row int) (t [Wait + 1]float64, p problem) {
-	for role := range Wait + 1 {
+func (r *rowReader) cells(row int) (t [timeRoles]float64, p problem) {
+	for role := range timeRoles {
 		t[role] = r.times.of[role].at(row)
 		switch {
 		case !r.has(role):
-		case !known(t[role]) && !cell.Missing(r.cell(row, role)) && !r.meansNever(row, role):
+		case r.derived[role] && t[role] < 0:
+			return t, problem{Sojourn, tooShort}
+		case !known(t[role]) && !r.derived[role] && !cell.Missing(r.cell(row, role)) && !r.meansNever(row, role):
 			return t, problem{role, unreadable}
 		case !role.isMoment() && t[role] < 0:
 			return t, problem{role, negative}
@@ -172,7 +177,7 @@ func (r *rowReader) visit(row int) (visit, problem) {
 		v.arrive = v.leave - v.service - v.wait
 	}
 	if v.outcome == untold {
-		v.outcome = r.infer(v)
+		v.outcome = r.infer(v, row)
 	}
 	if v.outcome != served {
 		if !known(v.leave) {
@@ -191,12 +196,20 @@ func (r *rowReader) visit(row int) (visit, problem) {
 		return v, problem{}
 	}
 	p = r.complete(&v, row, ending)
+	if wrap := t[Wrap]; wrap > 0 && known(v.service) { // the server is not free until then
+		v.service += wrap
+		v.leave += wrap
+	}
 	return v, p
 }
 
 // infer returns the outcome of a row that does not state it: one who waited, but
 // has no service, gave up.
-func (r *rowReader) infer(v visit) outcome {
+func (r *rowReader) infer(v visit, row int) outcome {
+	if r.times.zeroIsUnserved && v.service == 0 && !known(v.start) {
+		r.note(row, problem{Service, unserved}, "a wait and a service time of 0, which was taken for giving up")
+		return abandoned
+	}
 	noService := !(v.service > 0)
 	if r.has(Start) && !known(v.start) && noService || !r.has(Start) && r.has(Service) && known(v.wait) && !known(v.service) {
 		return abandoned
@@ -232,7 +245,7 @@ func (r *rowReader) complete(v *visit, row int, ending Role) problem {
 		}
 		v.service = v.leave - v.start
 	case known(v.service):
-		if !known(v.leave) {
+		if !known(v.leave) || v.leave < v.start+v.service-slack { // a handling time outlasts the call
 			v.leave = v.start + v.service
 		}
 	default:

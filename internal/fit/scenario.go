@@ -34,6 +34,9 @@ func (f *fitting) scenario(a arrivalModel) []byte {
 	if zero := f.timeZero(); zero != "" {
 		description += " Time 0 is " + zero + "."
 	}
+	if f.office != nil {
+		description += " The clock runs only " + f.office.String() + "."
+	}
 	name, _, _ := strings.Cut(files[0], ".")
 	members := []string{
 		member("version", "1"), member("name", quote(name)), member("description", quote(description)), member("time_unit", quote(f.TimeUnit)),
@@ -258,6 +261,9 @@ func (f *fitting) timeZero() string {
 	shifts := f.hasShifts()
 	if a.pattern == Trace {
 		zero = a.zero
+	}
+	if o := f.office; o != nil {
+		zero = o.opens + math.Mod(zero, o.length)
 	}
 	clock := time.Unix(int64(math.Floor(zero)), 0).UTC()
 	layout := "15:04"

@@ -52,7 +52,10 @@ func (f *fitting) shifts() (shift float64, count int) {
 		shift = f.Shift
 	}
 	if a.pattern == Trace && l.cycle == daily {
-		length = day // a replay goes on through the night
+		length = l.period // a replay goes on through the night
+	}
+	if f.Shift == 0 && f.office != nil && math.Remainder(length, shift) != 0 {
+		return shift, 1
 	}
 	count = steps(length, shift)
 	if a.pattern == "" || f.Shift < 0 || count > MaxSteps || a.pattern == Trace && l.cycle != daily && a.zero != l.origin {
@@ -78,9 +81,12 @@ func (f *fitting) staff(d *desk, inferred int) staffing {
 	case d.service.pooled == nil:
 		return steady(1, fromLoad)
 	}
+	if !f.service.differences && f.grain > 2*d.service.pooled.Mean {
+		return f.assume(d, "times rounded to "+span(f.grain)+" do not show which services overlap")
+	}
 	starts, blurred := f.startsOf(d.visits, d.service.pooled.Mean)
 	if len(starts) == 0 {
-		return f.assume(d)
+		return f.assume(d, "the log does not say when services began")
 	}
 	overall := levelOf(starts, blurred)
 	if count > 1 && (f.Shift > 0 || d.service.pooled.Mean < shift/2) {
@@ -135,7 +141,7 @@ func (f *fitting) roster(d *desk, levels []level, usual int) []int {
 }
 
 // assume gives a station enough servers for its load, by the square-root rule.
-func (f *fitting) assume(d *desk) staffing {
+func (f *fitting) assume(d *desk, why string) staffing {
 	shift, count := f.shifts()
 	s := staffing{[]int{1}, shift, fromLoad}
 	a := f.arrivals
@@ -158,6 +164,6 @@ func (f *fitting) assume(d *desk) staffing {
 	} else {
 		s.counts[0] = enough(slices.Max(a.total.rates))
 	}
-	f.warn("the log does not say when services began, so the servers at %q are a guess that carries the load; --servers gives the real number", d.name)
+	f.warn("%s, so the servers at %q are a guess that carries the load; --servers gives the real number", why, d.name)
 	return s
 }

@@ -17,6 +17,9 @@ type desk struct {
 	name   string
 	visits []visit
 
+	// inferred is set if the starts of service were worked out.
+	inferred bool
+
 	service, patience timing
 	staffing          staffing
 	// routes are the shares of the served who go on to each station: one row, or
@@ -55,9 +58,13 @@ func (f *fitting) fitStations(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		d.inferred = inferred > 0
 		f.fitService(d)
 		f.fitLosses(d)
 		d.staffing = f.staff(d, inferred)
+		if agents, servers := len(f.agents.names), d.staffing.most(); agents > 0 && servers > agents && d.staffing.basis != fromFlag && d.staffing.basis != fromLoad {
+			f.warn("%q has %d customers in service at once, but the log names only %s; a server in the model is a place for one customer, not a person or a machine", d.name, servers, display.Plural(agents, "agent"))
+		}
 		f.fitPatience(d)
 		f.fitOrder(d, order)
 		f.desks = append(f.desks, d)
@@ -99,7 +106,7 @@ func (f *fitting) fitService(d *desk) {
 		for _, v := range visits {
 			if known(v.service) && (v.station == d.number || v.station < 0) {
 				classless = classless || v.class < 0
-				byClass[max(v.class, 0)] = append(byClass[max(v.class, 0)], v.service)
+				byClass[max(v.class, 0)] = append(byClass[max(v.class, 0)], v.service+f.wrap)
 			}
 		}
 	}

@@ -2,12 +2,14 @@ package fit
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/queueopt/queueopt/internal/app"
 	"github.com/queueopt/queueopt/internal/cell"
 	"github.com/queueopt/queueopt/internal/display"
+	"github.com/queueopt/queueopt/internal/table"
 	"github.com/queueopt/queueopt/internal/text"
 )
 
@@ -19,7 +21,11 @@ func (f Findings) Text() string {
 		for _, c := range log.Columns {
 			columns.Add(text.Brief(c.Name), c.Role, c.ReadAs)
 		}
-		parts = append(parts, sentences(fmt.Sprintf("%s: %s.", log.File, display.Plural(log.Rows, "row")))+columns.String())
+		part := sentences(fmt.Sprintf("%s: %s.", log.File, display.Plural(log.Rows, "row"))) + columns.String()
+		if len(log.Unused) > 0 {
+			part += sentences("Not used: " + table.List(log.Unused) + ".")
+		}
+		parts = append(parts, part)
 	}
 	if f.Arrivals != nil {
 		parts = append(parts, f.arrivalsText())
@@ -64,7 +70,7 @@ func (l timeline) describe() string {
 		return "in " + span(l.covered())
 	}
 	days := "on " + display.Plural(len(l.stretches), "day")
-	if !l.endless() {
+	if l.length < day {
 		days += " of " + span(l.length)
 	}
 	if l.closed > 0 {
@@ -179,11 +185,12 @@ func (f Findings) comparisonText() string {
 		}
 		return three(n)
 	}
-	judged, differing := 0, 0
+	judged, differing, loose := 0, 0, false
 	for _, c := range f.Comparison {
 		remark, margin := "", ""
 		if c.Agrees != nil {
 			judged++
+			loose = loose || c.Margin > c.Log/3 && math.Abs(float64(c.Model-c.Log)) > float64(c.Log)/3
 			if margin = "±" + display.Digits(float64(c.Margin), 2); !*c.Agrees {
 				remark = "differs"
 				differing++
@@ -197,6 +204,10 @@ func (f Findings) comparisonText() string {
 		verdict = "The log has no waits to check the model against, so these rest on what was assumed."
 	case differing > 0:
 		verdict = "The model does not reproduce the log."
+	case slices.ContainsFunc(f.Stations, func(s StationFindings) bool { return s.inferred }):
+		verdict += " That shows little, since the log's waits were worked out, not recorded."
+	case loose:
+		verdict += " But chance is wide here: a longer log would say more."
 	}
 	return sentences(verdict, "Times are in "+f.TimeUnit+".") + figures.String()
 }

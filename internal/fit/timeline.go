@@ -6,6 +6,9 @@ import (
 	"sort"
 )
 
+// mostDays bounds the days that a log is folded from.
+const mostDays = 100_000
+
 // A cycle is what repeats in a log.
 type cycle int
 
@@ -97,8 +100,10 @@ func (f *fitting) layOut(times []float64) timeline {
 	if f.line.cycle == runs {
 		return f.runsLine(times)
 	}
-	const mostDays = 100_000
 	first, last := times[0], times[len(times)-1]
+	if o := f.office; o != nil {
+		return timeline{cycle: daily, period: o.length, length: o.length}.cover(times, f.grain)
+	}
 	if last-first >= 20*hour && last-first < mostDays*day {
 		opens, length, closes := openingHours(times, f.grain)
 		l := timeline{cycle: daily, period: day, origin: opens + day*math.Floor((first-opens)/day), length: length}

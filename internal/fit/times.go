@@ -35,15 +35,17 @@ func (c timeColumn) at(row int) float64 {
 
 // timeColumns are a log's, by role, with all moments counted from one epoch.
 type timeColumns struct {
-	of [Wait + 1]timeColumn
+	of [timeRoles]timeColumn
 	// first is the earliest role among the moments that the log has.
 	first table.Times
+	// zeroIsUnserved is set if the log writes a service time of 0 for those who gave up.
+	zeroIsUnserved bool
 }
 
 func (s *source) readTimes() (*timeColumns, error) {
 	var c timeColumns
 	first := Role(-1)
-	for r := range Wait + 1 {
+	for r := range timeRoles {
 		if !s.has(r) {
 			continue
 		}

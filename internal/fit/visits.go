@@ -31,6 +31,10 @@ type record struct {
 	// visits are in order of arrival. Services are the rows that have no arrival.
 	visits, services        []visit
 	stations, classes, runs labels
+	// agents are those named as serving, at all the stations together.
+	agents labels
+	// wrap is the work after each customer that the user adds to what the log shows.
+	wrap float64
 
 	// dated is set if time 0 is the midnight at epoch, in Unix seconds; clocked if
 	// it is some midnight.

@@ -123,6 +123,9 @@ func (t *Table) unit(column int) float64 {
 	return cell.Unit(t.options.Unit)
 }
 
+// HasUnit reports whether a column's name or the options give the unit of its plain numbers.
+func (t *Table) HasUnit(column int) bool { return t.unit(column) != 0 }
+
 // UnitName says what unit a column's plain numbers are read in.
 func (t *Table) UnitName(column int) string {
 	for _, name := range []string{"nanoseconds", "microseconds", "milliseconds", "seconds", "minutes", "hours", "days"} {

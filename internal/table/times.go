@@ -37,6 +37,8 @@ type Times struct {
 	// Dateless is set where the cells are times of day, even if another column
 	// gives their dates.
 	Dateless bool
+	// DateColumn is that other column, counted from 1, or 0.
+	DateColumn int
 	// Changes are the moments at which the times' zone moved for summer or winter.
 	Changes []ClockChange
 }
@@ -75,7 +77,9 @@ func (t *Table) Times(column int) (Times, error) {
 		return Times{Kind: Plain, Seconds: values, Unitless: unit == 0}, nil
 	}
 	if dates := t.dateColumn(column); dates >= 0 {
-		return t.stampTimes(dates, column)
+		times, err := t.stampTimes(dates, column)
+		times.DateColumn = dates + 1
+		return times, err
 	}
 	return Times{Kind: Clock, Seconds: values, Dateless: true}, nil
 }

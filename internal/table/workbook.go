@@ -9,7 +9,8 @@ import (
 )
 
 // readWorkbook reads the sheet that was asked for, or else the first that has a
-// known column, or else the longest: exports often start with a cover sheet.
+// known column and is not dwarfed by another such, or else the longest: exports
+// often start with a cover sheet or a summary.
 func (t *Table) readWorkbook(data []byte) error {
 	book, err := xlsx.Open(data)
 	if err != nil {
@@ -23,7 +24,7 @@ func (t *Table) readWorkbook(data []byte) error {
 		t.grid = newGrid()
 		return book.Read(sheet, t.grid)
 	}
-	const mostTried = 20
+	const mostTried, longestSummary = 20, 1000
 	chosen, filled, settled := 0, 0, false
 	for sheet := range min(len(book.Sheets), mostTried) {
 		g := newGrid()
@@ -34,10 +35,10 @@ func (t *Table) readWorkbook(data []byte) error {
 			filled++
 		}
 		known := t.hasKnownColumn(g)
-		if t.grid == nil || !settled && (known || g.len() > t.grid.len()) {
+		if t.grid == nil || !settled && (known || g.len() > t.grid.len()) || known && g.len() > 5*t.grid.len() {
 			t.grid, chosen, settled = g, sheet, known
 		}
-		if settled && filled > 1 {
+		if settled && filled > 1 && t.grid.len() > longestSummary {
 			break
 		}
 	}

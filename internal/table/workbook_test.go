@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -55,6 +56,12 @@ func TestWorkbook(t *testing.T) {
 	assert.Empty(t, read(t, book, Options{Sheet: "LOG"}).Warnings)
 	_, err := Read(bytes.NewReader([]byte(book)), Options{Sheet: "logs"})
 	assert.ErrorContains(t, err, `did you mean "log"`)
+}
+
+func TestASummarySheetIsPassedOver(t *testing.T) {
+	const header, row = `<row><c t="s"><v>1</v></c></row>`, `<row><c><v>7</v></c></row>`
+	book := workbook(t, map[string]string{"1 summary": header + row + row, "2 calls": header + strings.Repeat(row, 40), "3 more": header + strings.Repeat(row, 50)})
+	assert.Equal(t, 40, read(t, string(book), Options{Known: func(name string) bool { return name == "service" }}).Len())
 }
 
 func TestWorkbookPastTheLimitIsRefusedUnopened(t *testing.T) {
