@@ -38,6 +38,11 @@ func (e estimate) unseen() bool {
 	return e.value <= 0 && e.se == 0 && slices.ContainsFunc(e.rise, func(event rareEvent) bool { return event.seen == 0 })
 }
 
+// restsOnFew reports whether one more rare event would take away a good part of a miss.
+func (e estimate) restsOnFew() bool {
+	return slices.ContainsFunc(e.fall, func(event rareEvent) bool { return event.effect > e.value/6 })
+}
+
 // upper returns a bound that the true value exceeds with a chance of at most alpha.
 func (e estimate) upper(alpha float64) float64 { return e.value + e.reach(alpha, e.skew, e.rise) }
 

@@ -80,6 +80,7 @@ func (t *tuner) scout(ctx context.Context) error {
 		s.replications = t.Replications(rng.Pilot, mostGrowth*len(s.replications))
 		t.fewest = max(t.fewest, min(len(s.replications), t.searchLeft()/t.modelPoints()/16))
 		s.best, s.closest = sighting{}, sighting{}
+		t.stride = filled(len(t.free), usualStride) // a cliff may have been one replication's luck
 		if _, err := s.look(ctx, t.x); err != nil {
 			return err
 		}
@@ -112,17 +113,26 @@ func (t *tuner) settleByScale(ctx context.Context) error {
 func (s *scouting) sheer(seen sighting) bool {
 	const times = 5
 	for j, c := range s.problem.Constraints {
-		if e := seen.at[j+1]; c.Limit != 0 && !c.Function.Exact && finite(e.value) && e.value > max(times*s.scale[j+1], 3*e.se) {
+		e := seen.at[j+1]
+		if c.Limit != 0 && !c.Function.Exact && finite(e.value) && e.value > max(times*s.scale[j+1], 3*e.se) && !e.restsOnFew() {
 			return true
 		}
 	}
 	return false
 }
 
-// coarse reports whether the closest miss is lost in noise that is large beside its limit.
+// coarse reports whether the closest miss is lost in noise that is large beside its
+// limit, or whether no design missed only because so little was seen.
 func (s *scouting) coarse() bool {
+	const doubt = 0.05
+	if s.closest.x == nil && slices.ContainsFunc(s.best.at[1:], func(e estimate) bool { return e.unseen() && e.upper(doubt) > 0 }) {
+		return true
+	}
 	for k, e := range s.closest.at {
-		if k > 0 && s.problem.Constraints[k-1].Limit != 0 && e.value > 0 && e.value < 3*e.se && e.se > 0.4*s.scale[k] {
+		if k == 0 || s.problem.Constraints[k-1].Limit == 0 || e.value <= 0 {
+			continue
+		}
+		if e.value < 3*e.se && e.se > 0.4*s.scale[k] || e.restsOnFew() {
 			return true
 		}
 	}

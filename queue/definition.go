@@ -31,3 +31,8 @@ func (k Kind) definition() definition {
 		Completed:       {name: "completed", top: engine.Served, count: true},
 	}[k]
 }
+
+// perCustomer reports whether the metric is of customers, and so has no value if none came.
+func (d definition) perCustomer() bool {
+	return d.quantile || !d.count && (d.bottom == engine.Came || d.bottom == engine.Entered)
+}

@@ -116,9 +116,19 @@ func (g gauge) value(mean []float64) float64 {
 	case g.quantile && g.grid.Fine:
 		return newSpread(g.grid, mean[g.above:]).quantile(g.metric.P)
 	case g.quantile:
-		return coarseQuantile(g.grid, mean[g.above:][:g.grid.Bins()], g.metric.P)
+		from := mean[g.above:][:g.grid.Bins()]
+		if from[0] == 0 && slices.Max(from) > 0 {
+			return 2 * g.grid.Unit // see below
+		}
+		return coarseQuantile(g.grid, from, g.metric.P)
 	case g.count:
 		return mean[g.above]
+	case mean[g.below] == 0 && mean[g.above] > 0 && g.perCustomer():
+		// No run gives this. A search asks what one unlucky customer would do, where it saw none.
+		if g.late {
+			return 0
+		}
+		return g.unseen
 	case !(mean[g.below] > 0):
 		return math.NaN()
 	case g.late:
@@ -129,10 +139,15 @@ func (g gauge) value(mean []float64) float64 {
 
 // ceiling returns how large one replication's top could be.
 func (g gauge) ceiling(mean []float64) float64 {
-	if g.count {
+	switch {
+	case g.count:
 		return g.unseen
+	case !g.perCustomer():
+		return g.unseen * mean[g.below]
+	case mean[g.below] == 0 && g.metric.During != Period{}:
+		return 0 // a period in which nobody comes breaks no limit
 	}
-	return g.unseen * mean[g.below]
+	return g.unseen * max(1, mean[g.below]) // where few come, each is still a whole customer
 }
 
 func (g gauge) estimate(sample *stats.Sample, confidence float64) Estimate {

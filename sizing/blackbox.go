@@ -18,7 +18,7 @@ func (p Problem) blackBox(e *queue.Experiment, x []float64) optimize.Problem {
 	box := optimize.Problem{
 		Variables:   slices.Clone(p.Variables),
 		Evaluator:   p.evaluator(e),
-		Objective:   p.overOutputs(e, p.Objective, x),
+		Objective:   p.overOutputs(e.Value, p.Objective, x),
 		Maximize:    p.Maximize,
 		Constraints: slices.Clone(p.Constraints),
 	}
@@ -28,7 +28,7 @@ func (p Problem) blackBox(e *queue.Experiment, x []float64) optimize.Problem {
 		})
 	}
 	for i, c := range box.Constraints {
-		box.Constraints[i].Function = p.overOutputs(e, c.Function, x)
+		box.Constraints[i].Function = p.overOutputs(p.unharmed(e), c.Function, x)
 	}
 	return box
 }
@@ -94,7 +94,7 @@ func (p Problem) networks(trials []optimize.Trial) []*queue.Network {
 // overOutputs turns a function of the metrics into one of the mean outputs. It
 // computes only the metrics that f reads: with a promise for each hour, all of
 // them for every promise would cost as much as the simulation.
-func (p Problem) overOutputs(e *queue.Experiment, f optimize.Function, probe []float64) optimize.Function {
+func (p Problem) overOutputs(metric reading, f optimize.Function, probe []float64) optimize.Function {
 	if f.Exact {
 		return f
 	}
@@ -109,7 +109,7 @@ func (p Problem) overOutputs(e *queue.Experiment, f optimize.Function, probe []f
 		values := scratch.Get().(*[]float64)
 		defer scratch.Put(values)
 		for _, i := range read {
-			(*values)[i] = e.Value(i, mean)
+			(*values)[i] = metric(i, mean)
 		}
 		if value := f.Value(x, *values); !math.IsNaN(value) || len(read) == count {
 			return value
@@ -117,7 +117,7 @@ func (p Problem) overOutputs(e *queue.Experiment, f optimize.Function, probe []f
 		// At this design f may read a metric that it did not read at the probe.
 		all := make([]float64, count)
 		for i := range all {
-			all[i] = e.Value(i, mean)
+			all[i] = metric(i, mean)
 		}
 		return f.Value(x, all)
 	}}

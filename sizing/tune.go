@@ -96,7 +96,7 @@ func (p *Prepared) Tune(ctx context.Context, s optimize.Settings, method optimiz
 		}
 	}
 	p.addWarnings(ctx, result)
-	p.toMetrics(&result.Design)
+	result.Warnings = append(result.Warnings, nobodyWarnings(p.toMetrics(&result.Design), result.Replications)...)
 	for i := range result.OneFewer {
 		p.toMetrics(&result.OneFewer[i].Design)
 	}
@@ -124,16 +124,18 @@ func (p *Prepared) failure(ctx context.Context, result *optimize.Result) error {
 	return nil
 }
 
-// toMetrics turns a design's mean outputs into the values of the metrics.
-func (p *Prepared) toMetrics(d *optimize.Design) {
+// toMetrics turns a design's mean outputs into the values of the metrics. It
+// returns the verdicts of the limits that nobody came under.
+func (p *Prepared) toMetrics(d *optimize.Design) []optimize.Verdict {
 	if d.Means == nil {
-		return
+		return nil
 	}
 	values := make([]float64, len(p.source.Metrics))
 	for i := range values {
 		values[i] = p.experiment.Value(i, d.Means)
 	}
 	d.Means = values
+	return p.source.withoutCustomers(d)
 }
 
 // addWarnings adds what the check cannot see from the rows alone.
