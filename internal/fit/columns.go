@@ -90,7 +90,7 @@ func (s *source) content(column int) (c content) {
 		if outcomeOf(value, s.table.Columns[column]) != untold {
 			c.outcomes++
 		}
-		if value == "0" || value == "1" {
+		if n, ok := cell.Number(value); ok && (n.Value == 0 || n.Value == 1) {
 			c.flags++
 		}
 	}

@@ -20,6 +20,7 @@ func TestColumnsAreFoundByName(t *testing.T) {
 		{"Call ID,Call Start,Answer Time,Call End,Queue,Agent", "7," + a + "," + b + "," + c + ",sales,Al", "id arrival start end station -"},
 		{"ticket_id,created_at,assigned_at,resolved_at,priority", "7," + a + "," + b + "," + c + ",P1", "id arrival start end class"},
 		{"Start Time,Queue Time,Talk Time,Abandoned", a + ",0:00:30,0:01:29,0", "arrival wait service outcome"},
+		{"Start Time,Queue Time,Talk Time,Abandoned", a + ",0:00:30,0:01:29,0.0", "arrival wait service outcome"},
 		{"Offered,Time to Answer,Handle Time (s),Answered", a + ",30,89,Y", "arrival wait service outcome"},
 		{"TIMESTAMP,ContextTokens,GeneratedTokens", a + ",4808,10", "arrival - -"},
 		{"ts,status,duration_ms", "1710752401.5,200,35", "arrival - service"},

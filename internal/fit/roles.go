@@ -2,6 +2,7 @@ package fit
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/queueopt/queueopt/internal/cell"
@@ -189,6 +190,9 @@ const (
 // outcomeOf reads a cell of the outcome column. A yes or no answers the column's name.
 func outcomeOf(value, column string) outcome {
 	key := table.Key(value)
+	if n, ok := cell.Number(value); ok { // 1.0 is 1
+		key = strconv.FormatFloat(n.Value, 'f', -1, 64)
+	}
 	switch key {
 	case "yes", "y", "true", "t", "1", "x":
 		key = stem(column)
