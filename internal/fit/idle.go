@@ -16,7 +16,7 @@ func (f *fitting) explainWaits(d *desk) {
 	waits := thinned(d.visits, func(v visit) float64 { return v.start - v.arrive })
 	least := quantile(waits, 0.02)
 	if least > f.grain+noise {
-		f.warn("at %q even the quickest wait %s, as for a menu or a phone to ring; the model has only the wait for a free server, so take that time off any promise", d.name, span(least))
+		f.warn("at %q even the quickest wait %s, as for a menu or a phone to ring; the model has only the wait for a free server, so take that time off any limit", d.name, span(least))
 	}
 	service := d.service.pooled.Mean
 	if idle := f.idlePerService(d, max(5*least, service/10)) - f.wrap; idle > service/50 {

@@ -24,7 +24,7 @@ func TestWorkThatLiesOvernightCountsOnlyWorkingHours(t *testing.T) {
 		"given":    fitLogs(t, Options{Hours: "8:30am - 5pm"}, full),
 		"no start": fitLogs(t, Options{}, csv("created,resolved", calls, func(c call) string { return wall(c.arrive) + "," + wall(c.end) })),
 	} {
-		require.Contains(t, got.text, "The clock runs only from 08:30 to 17:00 on working days.", name)
+		require.Contains(t, got.text, "The clock runs only from 08:30 to 17:00 on working days, so 1 d is 24 working hours.", name)
 		assert.Equal(t, 4, got.network.Stations[0].Servers, name)
 		assert.InEpsilon(t, 3000, float64(got.Stations[0].Service.Mean), within(0.7, len(calls)), name)
 		assert.InEpsilon(t, rate, got.network.Arrivals[0].Rate, within(1, len(calls)), name)

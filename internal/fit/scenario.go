@@ -35,7 +35,7 @@ func (f *fitting) scenario(a arrivalModel) []byte {
 		description += " Time 0 is " + zero + "."
 	}
 	if f.office != nil {
-		description += " The clock runs only " + f.office.String() + "."
+		description += " The clock runs only " + f.office.String() + ", so 1 d is 24 working hours."
 	}
 	name, _, _ := strings.Cut(files[0], ".")
 	members := []string{
@@ -262,9 +262,6 @@ func (f *fitting) timeZero() string {
 	if a.pattern == Trace {
 		zero = a.zero
 	}
-	if o := f.office; o != nil {
-		zero = o.opens + math.Mod(zero, o.length)
-	}
 	clock := time.Unix(int64(math.Floor(zero)), 0).UTC()
 	layout := "15:04"
 	if clock.Second() != 0 {
@@ -273,6 +270,8 @@ func (f *fitting) timeZero() string {
 	switch {
 	case a.pattern == "", a.pattern == Poisson && !shifts:
 		return ""
+	case f.office != nil: // its hours are not those of a clock on the wall
+		return "the start of a working day"
 	case !f.clocked && zero == 0:
 		return ""
 	case !f.clocked:

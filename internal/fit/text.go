@@ -36,7 +36,7 @@ func (f Findings) Text() string {
 	if len(f.Comparison) > 0 {
 		parts = append(parts, f.comparisonText())
 	}
-	parts = append(parts, fmt.Sprintf("To tune the scenario, add a cost and a promise to it, such as:\n  %s,\n  %s\n",
+	parts = append(parts, fmt.Sprintf("To tune the scenario, add a cost and a limit to it, such as:\n  %s,\n  %s\n",
 		member("minimize", quote(f.cost)), member("subject_to", list(quote(f.promise)))))
 	return strings.Join(parts, "\n")
 }

@@ -154,7 +154,7 @@ func (b *browser) simulate(t *testing.T) {
 	s := simulate(t, m, 50)
 	seen := b.visit(t, render(t, m, s))
 	assert.Equal(t, []string{
-		"Time per visit", "Share served within a wait at " + hostile, "Arrivals", "Staff on duty", "Share served within 2 min at " + hostile, "Average wait",
+		"Time per visit", "Share served, by length of wait at " + hostile, "Arrivals", "Staff on duty", "Share served within 2 min at " + hostile, "Average wait",
 	}, seen.Charts)
 	assert.Equal(t, []string{hostile, "till"}, seen.Stations)
 
@@ -192,13 +192,13 @@ func (b *browser) tune(t *testing.T) {
 	}](t, tuning)
 	assertShows(t, document.Objective.Estimate, seen.Tiles["Cost"])
 	assertShows(t, document.Objective.Estimate-3000, seen.Tiles["Change from today"])
-	require.Len(t, seen.Tables["promises"], 3)
-	for i, row := range seen.Tables["promises"] {
-		expected, worst, _ := strings.Cut(row["Expected"], "at worst")
+	require.Len(t, seen.Tables["limits"], 3)
+	for i, row := range seen.Tables["limits"] {
+		expected, worst, _ := strings.Cut(row["Estimate"], "at worst")
 		assertShows(t, document.Constraints[i].Estimate, expected)
 		assertShows(t, document.Constraints[i].Bound, worst)
 		assertShows(t, document.Today.Constraints[i].Estimate, row["Today"])
-		assert.Equal(t, "Kept", row["Verdict"])
+		assert.Equal(t, "Holds", row["Verdict"])
 	}
 }
 
@@ -226,7 +226,7 @@ func (b *browser) sweepParameter(t *testing.T) {
 		Points []struct{ Result struct{ Objective estimate } }
 	}](t, s).Points {
 		assertShows(t, point.Result.Objective.Estimate, seen.Tables["sweep"][i]["Cost"])
-		assert.Equal(t, either(i == 0, "Missed", "Kept"), seen.Tables["sweep"][i]["Promises"])
+		assert.Equal(t, either(i == 0, "Missed", "Holds"), seen.Tables["sweep"][i]["Limits"])
 	}
 }
 
@@ -235,7 +235,7 @@ func (b *browser) compare(t *testing.T) {
 	c, err := app.Compare(t.Context(), m, app.DefaultOptions(), app.CompareOptions{Methods: []string{"mgs:iterations=10", "ga:generations=2"}, Runs: 3, Budget: 300})
 	require.NoError(t, err)
 	seen := b.visit(t, render(t, m, c))
-	assert.Equal(t, []string{"Cost", "How far the worst promise is missed"}, seen.Charts)
+	assert.Equal(t, []string{"Cost", "How far the worst limit is missed"}, seen.Charts)
 	for i, method := range printed[struct {
 		Methods []struct{ Objective struct{ Median float64 } }
 	}](t, c).Methods {

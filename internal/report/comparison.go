@@ -16,7 +16,7 @@ func (b *builder) comparison(ctx context.Context, c *app.Comparison) {
 	g, limited := b.goal(c.Methods[0].Objective.Median), len(c.Limits) > 0
 	b.comparedAnswer(c, g)
 
-	t := table{Head: []string{"Method", "Median " + g.noun, "Runs that keep the promises", "Beyond the limit", "Simulations"}}
+	t := table{Head: []string{"Method", "Median " + g.noun, "Runs that meet the limits", "Beyond the limit", "Simulations"}}
 	for _, m := range c.Methods {
 		t.add(cell{Text: m.Method}, spreadCell(g.gauge, m.Objective, 4), cell{Text: when(limited, percent.digits(app.Number(m.FeasibleShare), 3))},
 			spreadCell(plain, m.Violation, 2), cell{Text: display.Count(m.Simulations)})
@@ -25,14 +25,14 @@ func (b *builder) comparison(ctx context.Context, c *app.Comparison) {
 	s.table(t)
 	s.note("Figures are medians of %s, above the range from the least to the most. A %s %s is better.%s", display.Plural(c.Runs, "run"),
 		either(g.maximize, "higher", "lower"), g.noun,
-		when(limited, " Beyond the limit is how far the worst promise is missed, in its own unit: below zero, all are kept."))
+		when(limited, " Beyond the limit is how far the worst limit is missed, in its own unit: below zero, all are met."))
 
 	s = b.section("curves", "How each method gets there")
 	s.say("Each line is the median of a method's runs, and its band holds the middle half of them. A dot marks where the method ends.")
 	b.charts(s, progress(c, capital(g.noun), g.gauge, func(p app.CurvePoint) (app.Number, [2]app.Number) { return p.Objective, p.ObjectiveQuartiles }))
 	if limited {
 		violation := progress(c, "Beyond the limit", plain, func(p app.CurvePoint) (app.Number, [2]app.Number) { return p.Violation, p.ViolationQuartiles })
-		violation.title, violation.Rules = "How far the worst promise is missed", []chart.Rule{{Name: "Kept below this line", Colour: chart.Grey}}
+		violation.title, violation.Rules = "How far the worst limit is missed", []chart.Rule{{Name: "Met below this line", Colour: chart.Grey}}
 		violation.Y.Within = violationSpan(c)
 		b.charts(s, violation)
 	}
@@ -66,28 +66,29 @@ func (b *builder) comparedAnswer(c *app.Comparison, g goal) {
 	best := ranked[0]
 	record := func(m app.Standing) string {
 		return fmt.Sprintf("a median %s of %s after %s%s", g.noun, g.gauge.digits(m.Objective.Median, 4), display.Plural(m.Simulations, "simulation"),
-			when(limited, fmt.Sprintf(", keeping the promises in %.0f of %s", m.FeasibleShare*float64(c.Runs), display.Plural(c.Runs, "run"))))
+			when(limited, fmt.Sprintf(", meeting the limits in %.0f of %s", m.FeasibleShare*float64(c.Runs), display.Plural(c.Runs, "run"))))
 	}
 	switch {
 	case len(c.Methods) == 1:
 		a.Lead = fmt.Sprintf("The method %s reached %s.", best.Method, record(best))
 	case limited && best.FeasibleShare == 0:
-		a.Lead = "No method kept the promises in any run."
+		a.Lead = "No method met the limits in any run."
 	default:
 		a.Lead = fmt.Sprintf("Of the %d methods, %s did best, with %s.", len(c.Methods), best.Method, record(best))
 		if len(ranked) > 1 {
 			a.say("Next came %s, with %s.", ranked[1].Method, record(ranked[1]))
 		}
 		if limited {
-			a.say("Methods that keep the promises in nine runs of ten come first, in order of %s. The rest follow by how often they keep them.", g.noun)
+			a.say("Methods that meet the limits in nine runs of ten come first, in order of %s. The rest follow by how often they meet them.", g.noun)
 		}
 	}
+	g.explain(a)
 	a.say("Every design was judged on simulated runs that no method saw.")
 	a.tile("Median "+g.noun, g.gauge.digits(best.Objective.Median, 4), best.Method)
 	if limited {
-		a.tile("Runs that keep the promises", percent.digits(app.Number(best.FeasibleShare), 3), best.Method)
+		a.tile("Runs that meet the limits", percent.digits(app.Number(best.FeasibleShare), 3), best.Method)
 	}
-	a.tile("Simulations a run", display.Count(best.Simulations), best.Method)
+	a.tile("Simulations per run", display.Count(best.Simulations), best.Method)
 }
 
 // progress draws a figure of every method against the simulations spent.

@@ -15,7 +15,9 @@ type timeline struct {
 	slots []app.Slot
 	// unit is how much of the scenario's time makes one on the axis.
 	unit float64
-	axis chart.Axis
+	// start is the reading of the axis at time 0.
+	start float64
+	axis  chart.Axis
 }
 
 func (w words) timeline(slots []app.Slot) timeline {
@@ -25,10 +27,13 @@ func (w words) timeline(slots []app.Slot) timeline {
 	case w.timeUnit == "" || hours < 2:
 	case hours <= 96:
 		t.unit, t.axis = w.per("h"), chart.Axis{Label: "Hours from the start", Steps: []float64{0.5, 1, 2, 3, 4, 6, 12, 24}}
+		if opens := float64(w.zero.minutes) / 60; w.zero.known && opens+to/t.unit <= 24 {
+			t.start, t.axis.Label = opens, "Hour of the day"
+		}
 	default:
 		t.unit, t.axis = w.per("d"), chart.Axis{Label: "Days from the start", Whole: true}
 	}
-	t.axis.Within = chart.Span{Low: from / t.unit, High: to / t.unit}
+	t.axis.Within = chart.Span{Low: t.start + from/t.unit, High: t.start + to/t.unit}
 	return t
 }
 
@@ -36,7 +41,7 @@ func (w words) timeline(slots []app.Slot) timeline {
 func (t timeline) series(name string, shape chart.Shape, colour chart.Colour, g gauge, figure func(app.Slot) app.Interval) chart.Series {
 	s := chart.Series{Name: name, Shape: shape, Colour: colour, Width: (t.slots[0].To - t.slots[0].From) / t.unit}
 	for _, slot := range t.slots {
-		s.Points = append(s.Points, g.point((slot.From+slot.To)/2/t.unit, figure(slot), when(name != "", name+", ")+t.period(slot.Period)))
+		s.Points = append(s.Points, g.point(t.start+(slot.From+slot.To)/2/t.unit, figure(slot), when(name != "", name+", ")+t.period(slot.Period)))
 	}
 	return s
 }
@@ -53,13 +58,25 @@ func (b *builder) day(v *view) {
 	if v.Day == nil {
 		return
 	}
-	t := b.timeline(v.Day.Slots)
+	t := b.timeline(withoutSlivers(v.Day.Slots))
 	first := t.slots[0]
 	s := b.section("day", either(t.unit == b.per("h"), "Through the day", "Over time")+v.about)
 	wait := queue.Metric{Kind: queue.MeanWait}
 	b.charts(s, t.arrivals(v), t.staff(v), t.service(v, v.Day.Level), t.service(v, wait))
 	s.note("Each period is %s long, and holds the customers who arrive in it.%s", b.duration(first.To-first.From),
 		when(first.Every > 0, " The pattern repeats every "+b.duration(first.Every)+", and its repeats are pooled."))
+}
+
+// withoutSlivers drops a first or last period that the run barely enters. A few
+// arrivals there would make a rate that dwarfs the others.
+func withoutSlivers(slots []app.Slot) []app.Slot {
+	if last := len(slots) - 1; last >= 2 && slots[last].Counted < slots[last-1].Counted/10 {
+		slots = slots[:last]
+	}
+	if len(slots) > 2 && slots[0].Counted < slots[1].Counted/10 {
+		slots = slots[1:]
+	}
+	return slots
 }
 
 func (t timeline) arrivals(v *view) titled {

@@ -65,7 +65,7 @@ func (b *builder) design(title string, t *app.Tuning, today app.Design) {
 
 // entries lists a vector's values, by period if they are the counts of shifts of that length.
 func (b *builder) entries(v app.Variable, today *app.Variable, shift float64) *block {
-	list := &block{Text: "The values of " + v.Name + when(shift > 0, ", by time from the start") + ":"}
+	list := &block{Text: "The values of " + v.Name + when(shift > 0, either(b.zero.known, ", by time of day", ", by time from the start")) + ":"}
 	for i := range v.Values {
 		t := tile{Label: fmt.Sprintf("[%d]", i), Value: entry(v, i)}
 		if shift > 0 {
@@ -99,6 +99,21 @@ func vectorChart(title string, v app.Variable, today *app.Variable) titled {
 	c.Series = append(c.Series, series(title, v, chart.Blue, 0))
 	drawn := len(c.Series[0].Points)
 	return titled{"The values of " + v.Name + when(drawn < len(v.Values), fmt.Sprintf(" (a sample of %d)", drawn)), c}
+}
+
+// shiftNames returns the period of each entry, such as "staff[2]", of a design's rotas.
+func (b *builder) shiftNames(design app.Design) map[string]string {
+	names := map[string]string{}
+	for _, v := range design[:min(len(design), mostVariables)] {
+		if !v.Vector {
+			continue
+		}
+		shift := b.shiftLength(design, v)
+		for i := 0; shift > 0 && i < len(v.Values); i++ {
+			names[v.Entry(i)] = b.period(queue.Period{From: float64(i) * shift, To: float64(i+1) * shift})
+		}
+	}
+	return names
 }
 
 // shiftLength returns that of the shifts whose counts are a vector's values at a design, or 0.

@@ -52,6 +52,8 @@ func (g gauge) write(figure string) string {
 		return missing
 	case g.unit == app.Share:
 		return figure + g.symbol
+	case figure == "1" && g.symbol == "points":
+		return "1 point"
 	}
 	return display.WithUnit(figure, g.symbol)
 }
@@ -127,7 +129,7 @@ func (g gauge) point(x float64, i app.Interval, what string) chart.Point {
 
 // limit returns the rule that marks a promised limit.
 func (g gauge) limit(limit app.Number, atLeast bool) chart.Rule {
-	return chart.Rule{Name: "Promise: " + bounded(atLeast) + " " + g.exact(limit), At: g.of(limit), Colour: chart.Vermilion}
+	return chart.Rule{Name: "Limit: " + bounded(atLeast) + " " + g.exact(limit), At: g.of(limit), Colour: chart.Vermilion}
 }
 
 func bounded(atLeast bool) string { return either(atLeast, "at least", "at most") }

@@ -71,5 +71,9 @@ func (b *builder) length(run *app.Run) string {
 	case run.Customers > 0:
 		return display.Plural(run.Customers, "customer") + when(run.Warmup > 0, ", after a warm-up of "+display.Count(int(run.Warmup)))
 	}
-	return b.duration(float64(run.Duration)) + when(b.timeUnit == "", " time units") + when(run.Warmup > 0, ", after a warm-up of "+b.duration(float64(run.Warmup)))
+	length := b.duration(float64(run.Duration))
+	if hours := float64(run.Duration) / b.per("h"); b.timeUnit != "" && hours > 3 && strings.HasSuffix(length, "s") {
+		length = "about " + display.Grouped(display.Digits(hours, 3)) + " h"
+	}
+	return length + when(b.timeUnit == "", " time units") + when(run.Warmup > 0, ", after a warm-up of "+b.duration(float64(run.Warmup)))
 }

@@ -187,7 +187,7 @@ func (b *builder) stations(v *view) {
 	s.note("Small figures, whiskers and bands are %s confidence intervals.%s%s", display.Percent(b.Options.Confidence),
 		when(slices.ContainsFunc(v.Network.Stations, func(s queue.Station) bool { return s.Retry.P > 0 }), " A station counts each attempt of a customer who tries again."),
 		when(!v.own, " The network's figures come from "+display.Plural(v.Replications, "further simulated run")+" of this design"+
-			when(len(v.kept) > 0, ", so they differ a little from those of the check, by which the promises are judged")+"."))
+			when(len(v.kept) > 0, ", so they differ a little from those of the check, by which the limits are judged")+"."))
 }
 
 func servers(s queue.Station) string {

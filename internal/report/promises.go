@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/queueopt/queueopt/internal/app"
 	"github.com/queueopt/queueopt/internal/display"
@@ -14,7 +15,8 @@ import (
 
 const mostPromises = 30 // rows in their table
 
-// A promise is a constraint at one design, as simulate or tune found it.
+// A promise is a constraint at one design, as simulate or tune found it. The page
+// calls it a limit, as the terminal does.
 type promise struct {
 	app.Constraint
 	rule  scenarios.Constraint
@@ -118,7 +120,7 @@ func (p promise) strain(value app.Number) float64 {
 func (p promise) verdict() cell {
 	switch {
 	case p.Holds:
-		return cell{Text: "Kept", Tone: good}
+		return cell{Text: "Holds", Tone: good}
 	case p.Misses:
 		return cell{Text: "Missed", Tone: bad}
 	case !p.Estimate.Exists() || !p.Bound.Exists():
@@ -132,7 +134,7 @@ func (p promise) sentence() string {
 	if !p.Estimate.Exists() {
 		return fmt.Sprintf("%s could not be measured, and must be %s", p.name, p.limit())
 	}
-	return fmt.Sprintf("%s is %s, against a promise of %s (%s)", p.name, p.estimate(), p.limit(), p.margin())
+	return fmt.Sprintf("%s is %s, and must be %s (%s)", p.name, p.estimate(), p.limit(), p.margin())
 }
 
 func (all promises) count(t tone) (n int) {
@@ -151,15 +153,15 @@ func (all promises) tone() tone {
 	return slices.MaxFunc(all, promise.pressure).verdict().Tone
 }
 
-// every names them all: "the promise", "both promises", "all 3 promises".
+// every names them all: "the limit", "both limits", "all 3 limits".
 func (all promises) every() string {
 	switch len(all) {
 	case 1:
-		return "the promise"
+		return "the limit"
 	case 2:
-		return "both promises"
+		return "both limits"
 	}
-	return "all " + display.Plural(len(all), "promise")
+	return "all " + display.Plural(len(all), "limit")
 }
 
 // some names so many of them.
@@ -167,18 +169,19 @@ func (all promises) some(n int) string {
 	if n == len(all) {
 		return all.every()
 	}
-	return fmt.Sprintf("%s of the %s", display.Count(n), display.Plural(len(all), "promise"))
+	return fmt.Sprintf("%s of the %s", display.Count(n), display.Plural(len(all), "limit"))
 }
 
-// standing says what a design does about them: "misses 2 of the 3 promises".
+// standing says what a design does about them: "misses 2 of the 3 limits".
 func (all promises) standing() string {
 	switch all.tone() {
 	case bad:
-		return "misses " + all.some(all.count(bad))
+		doubtful := all.count(unsure)
+		return "misses " + all.some(all.count(bad)) + when(doubtful > 0, ", with "+display.Count(doubtful)+" more too close to call")
 	case unsure:
-		return "is not shown to keep " + all.some(all.count(unsure))
+		return "is not shown to meet " + all.some(all.count(unsure))
 	}
-	return "keeps " + all.every()
+	return "meets " + all.every()
 }
 
 // tell adds the most pressing promise to an answer.
@@ -187,7 +190,11 @@ func (all promises) tell(a *answer) {
 		return
 	}
 	worst := slices.MaxFunc(all, promise.pressure)
-	opening := either(worst.Misses, "The worst miss: ", either(worst.Holds, "The tightest promise: ", "The one most in doubt: "))
+	// A budget that is met says less than the service that it buys.
+	if measured := slices.DeleteFunc(slices.Clone(all), func(p promise) bool { return !p.simulated() }); worst.Holds && len(measured) > 0 {
+		worst = slices.MaxFunc(measured, promise.pressure)
+	}
+	opening := either(worst.Misses, "The worst miss: ", either(worst.Holds, "The tightest limit: ", "The one most in doubt: "))
 	if len(all) == 1 {
 		opening = "The "
 	}
@@ -212,23 +219,23 @@ func (b *builder) promises(all, today promises) {
 		order = order[:mostPromises]
 		slices.Sort(order)
 	}
-	t := table{Head: []string{"Promise", "Limit", "Expected", "Margin", "Verdict", "Today"}}
+	t := table{Head: []string{"Limit", "Must be", "Estimate", "Margin", "Verdict", "Today"}}
 	for _, i := range order {
 		p, old := all[i], cell{}
 		if i < len(today) {
-			old = cell{Text: today[i].estimate(), Under: when(today[i].Misses, "missed")}
+			old = cell{Text: today[i].estimate(), Under: when(!today[i].Holds, strings.ToLower(today[i].verdict().Text))}
 		}
 		t.add(cell{Text: p.title}, cell{Text: p.limit(), Under: when(p.measuredLimit(), display.Shorten(p.rule.Right.Text, 40))},
 			cell{Text: p.estimate(), Under: p.doubt()}, cell{Text: p.margin()}, p.verdict(), old)
 	}
-	s := b.section("promises", "The promises")
+	s := b.section("limits", "The limits")
 	s.table(t)
-	s.leftOut(len(all)-len(order), "less pressing promise")
+	s.leftOut(len(all)-len(order), "less pressing limit")
 	confidence := display.Percent(b.Options.Confidence)
 	if all[0].twoSided {
-		s.note("Under each figure is its %s confidence interval. A promise is kept, or missed, only if the whole interval says so.", confidence)
+		s.note("Under each figure is its %s confidence interval. A limit holds, or is missed, only if the whole interval says so.", confidence)
 	} else {
-		s.note("A promise counts as kept only if it holds even at worst. The worst cases hold together with %s confidence, "+
+		s.note("A limit counts as met only if it holds even at worst. The worst cases hold together with %s confidence, "+
 			"and were measured on simulated runs that the search never saw.", confidence)
 	}
 }

@@ -42,8 +42,8 @@ func TestVerdictsAreStatedAsTheyAre(t *testing.T) {
 	feasible := tune(t, m, app.TuneOptions{})
 	require.Equal(t, app.Feasible, feasible.Status)
 	words := wordsOf(render(t, m, feasible))
-	assert.Regexp(t, `The cheapest design found has mu = [12]\.\d+ \(today 2\.5\), with a cost of (19|20)\.\d+\. It keeps the promise, with 95% confidence\.`, words)
-	assert.Contains(t, words, "Today's design has a cost of 25, and keeps the promise.")
+	assert.Regexp(t, `The cheapest design found has mu = [12]\.\d+ \(today 2\.5\), with a cost of (19|20)\.\d+\. It meets the limit, with 95% confidence\.`, words)
+	assert.Contains(t, words, "Today's design has a cost of 25, and meets the limit.")
 	// The cost falls by 10/(w*w*(2*mu-1)) = 13.3 for each unit of wait w.
 	assert.Regexp(t, `easing the limit from 0\.5 to 0\.51 would lower the cost by about 0\.1[2-5]\.`, words)
 
@@ -52,13 +52,41 @@ func TestVerdictsAreStatedAsTheyAre(t *testing.T) {
 	words = wordsOf(render(t, m, &undecided))
 	assert.Contains(t, words, "Do not commit to this one yet.")
 	assert.Contains(t, words, "Too close to call")
-	assert.NotContains(t, words, "It keeps")
+	assert.NotContains(t, words, "It meets")
 
 	m = open(t, mm1, "most=0.01")
 	words = wordsOf(render(t, m, tune(t, m, app.TuneOptions{})))
-	assert.Contains(t, words, "No design within the allowed ranges was found to keep the promise.")
+	assert.Contains(t, words, "No design within the allowed ranges was found to meet the limit.")
 	assert.Contains(t, words, "At the top of the allowed range: mu.")
 	assert.NotContains(t, words, "Proposed")
+
+	mixed := promises{{Constraint: app.Constraint{Misses: true}}, {}, {Constraint: app.Constraint{Holds: true}}}
+	assert.Equal(t, "misses 1 of the 3 limits, with 1 more too close to call", mixed.standing())
+}
+
+func TestAnObjectiveThatIsNoCostIsSpeltOut(t *testing.T) {
+	m := open(t, strings.NewReplacer(`"minimize": "10*mu"`, `"maximize": "50*throughput - 10*mu"`, `<= most"`, `<= most", "mu <= 2.6"`).Replace(mm1))
+	words := wordsOf(render(t, m, simulate(t, m, 10)))
+	assert.Contains(t, words, "The objective is 50*throughput - 10*mu, and higher is better.")
+	assert.Contains(t, words, "The tightest limit: average wait", "a rule on the variables says nothing of the service")
+}
+
+func TestASliverOfAPeriodIsNotDrawn(t *testing.T) {
+	slots := []app.Slot{{Counted: 60}, {Counted: 60}, {Counted: 30}}
+	assert.Equal(t, slots, withoutSlivers(append(slots, app.Slot{Counted: 1})))
+}
+
+func TestPeriodsAreNotMistakenForTimesOfDay(t *testing.T) {
+	for description, want := range map[string][3]string{
+		"A shop.":                  {"1:00–2:00 from the start", "25:00–26:00 from the start", "1:00–2:00 of every 1 d"},
+		"A shop. Time 0 is 08:30.": {"9:30–10:30", "9:30–10:30 on day 2", "9:30–10:30 of every day"},
+		"Time 0 is 22:30.":         {"23:30–0:30", "23:30–0:30 on day 2", "23:30–0:30 of every day"},
+	} {
+		w := words{timeUnit: "h", zero: timeZero(description)}
+		for i, p := range []queue.Period{{From: 1, To: 2}, {From: 25, To: 26}, {From: 1, To: 2, Every: 24}} {
+			assert.Equal(t, want[i], w.during(p))
+		}
+	}
 }
 
 func TestADesignThatCannotBeMeasuredStillHasAPage(t *testing.T) {
@@ -76,7 +104,7 @@ func TestADesignThatCannotBeMeasuredStillHasAPage(t *testing.T) {
 func TestALimitThatVariesIsFollowedAsADifference(t *testing.T) {
 	m := open(t, strings.Replace(mm1, "<= most", "<= most*mean_sojourn", 1))
 	words := wordsOf(render(t, m, tune(t, m, app.TuneOptions{Budget: 500})))
-	assert.Contains(t, words, "Average wait, less most*mean_sojourn During the search Final check Promise: at most 0 ")
+	assert.Contains(t, words, "Average wait, less most*mean_sojourn During the search Final check Limit: at most 0 ")
 }
 
 func TestAnEmptyNetworkHasAPage(t *testing.T) {
@@ -150,6 +178,7 @@ func TestPlainWords(t *testing.T) {
 	}
 	assert.Equal(t, "180/h", w.gauge(app.Rate, 0.05).exact(0.05))
 	assert.Equal(t, "80.2% (79.6 to 80.8%)", percent.full(app.Interval{Estimate: 0.802, Low: 0.796, High: 0.808}))
+	assert.Equal(t, "1 point", percent.gap().exact(0.01))
 	assert.Equal(t, "−1,500", plain.change(certain(4000), certain(2500)))
 	assert.Equal(t, missing, percent.full(certain(app.None())))
 }

@@ -27,25 +27,26 @@ func (b *builder) prices(t *app.Tuning, g goal, kept promises) {
 	if len(priced)+len(t.OneFewer) == 0 {
 		return
 	}
-	s := b.section("prices", "What the promises cost")
+	s := b.section("prices", "What the limits cost")
 	if len(priced) > 0 {
-		s.say("A promise that holds the design back has a price, known as its shadow price: what easing it a little would gain. "+
+		s.say("A limit that holds the design back has a price, known as its shadow price: what easing it a little would gain. "+
 			"Tightening it by as much would lose about the same. It is a guide to small changes only.%s",
-			when(free > 0, " Easing the other "+either(free == 1, "promise", display.Plural(free, "promise"))+" a little would gain nothing."))
+			when(free > 0, " Easing the other "+either(free == 1, "limit", display.Plural(free, "limit"))+" a little would gain nothing."))
 		s.Blocks = append(s.Blocks, &block{Items: priced})
 	}
 	if len(t.OneFewer) == 0 {
 		return
 	}
 	s.say("Could it be done with less? Each row lowers one whole-number setting by one, and leaves the rest as they are.")
-	fewer := table{Head: []string{"With", capital(g.noun), "Verdict", "Most pressing promise"}}
+	fewer := table{Head: []string{"With", capital(g.noun), "Verdict", "Most pressing limit"}}
+	shifts := b.shiftNames(t.Variables)
 	for _, f := range t.OneFewer[:min(len(t.OneFewer), mostPromises)] {
 		var what, verdict cell
 		if after := b.checked(b.Model, f.Constraints); len(after) > 0 {
 			worst := slices.MaxFunc(after, promise.pressure)
 			what, verdict = cell{Text: worst.estimate(), Under: worst.title + ": " + worst.limit()}, worst.verdict()
 		}
-		fewer.add(cell{Text: f.Variable + equals + plain.exact(f.Value)}, g.gauge.cell(f.Objective), verdict, what)
+		fewer.add(cell{Text: f.Variable + equals + plain.exact(f.Value), Under: shifts[f.Variable]}, g.gauge.cell(f.Objective), verdict, what)
 	}
 	s.table(fewer)
 	s.leftOut(len(t.OneFewer)-len(fewer.Rows), "setting")
@@ -73,7 +74,7 @@ func (p promise) price(g goal) string {
 func (b *builder) history(t *app.Tuning, g goal, kept promises) {
 	steps := slices.DeleteFunc(slices.Clone(t.History), func(s app.Step) bool { return len(s.Values) <= len(kept) || s.Simulations < 1 })
 	limits, err := b.Model.SearchLimits()
-	if len(steps) == 0 || err != nil {
+	if len(steps) < 2 || err != nil {
 		return
 	}
 	path := searchPath{steps: steps, end: t.Simulations}
@@ -162,10 +163,10 @@ func (s searchPath) worst(kept promises, among []int, value func([]float64, int)
 	}
 	final := app.Number(strain(func(i int) app.Number { return kept[i].Estimate }))
 	bound := app.Number(strain(func(i int) app.Number { return kept[i].Bound }))
-	c := s.chart("The most pressing promise", percent, app.Interval{Estimate: final, Low: final, High: bound}, func(values []float64) float64 {
+	c := s.chart("The most pressing limit", percent, app.Interval{Estimate: final, Low: final, High: bound}, func(values []float64) float64 {
 		return strain(func(i int) app.Number { return app.Number(value(values, i)) })
 	})
 	c.Y = chart.Axis{Label: "Beyond its limit (% of the limit)", Within: around(50, percent.of(final))}
-	c.Rules = []chart.Rule{{Name: "Kept below this line", Colour: chart.Vermilion}}
+	c.Rules = []chart.Rule{{Name: "Met below this line", Colour: chart.Vermilion}}
 	return c
 }

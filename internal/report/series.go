@@ -137,7 +137,7 @@ func (w sweep) with(t tone) []stop {
 // promises are crosses, off the line.
 func (w sweep) chart(title string, g gauge, axis string, marked bool, figure func(stop) app.Interval) titled {
 	line := chart.Series{Shape: chart.Line, Colour: chart.Blue}
-	missed := chart.Series{Name: "Promises not shown to be kept", Shape: chart.Crosses, Colour: chart.Vermilion}
+	missed := chart.Series{Name: "Limits not shown to be met", Shape: chart.Crosses, Colour: chart.Vermilion}
 	whole := true
 	for _, s := range w.stops {
 		point := g.point(w.x.of(app.Number(s.Value)), figure(s), w.Vary+" "+s.Label)
@@ -150,7 +150,7 @@ func (w sweep) chart(title string, g gauge, axis string, marked bool, figure fun
 	c := chart.Chart{X: w.x.axis(w.Vary), Y: g.axis(axis), Series: []chart.Series{line, missed}}
 	if c.X.Whole = whole; len(w.stops) <= 40 {
 		dots := dotted(line)
-		dots.Name = when(len(missed.Points) > 0, "Promises kept")
+		dots.Name = when(len(missed.Points) > 0, "Limits met")
 		c.Series = []chart.Series{line, dots, missed}
 	}
 	return titled{title, c}
@@ -164,7 +164,7 @@ func (s stop) verdict() cell {
 	if len(s.kept) == 0 {
 		return cell{}
 	}
-	return cell{Text: either(s.tone == good, "Kept", either(s.tone == bad, "Missed", "Undecided")), Tone: s.tone}
+	return cell{Text: either(s.tone == good, "Holds", either(s.tone == bad, "Missed", "Undecided")), Tone: s.tone}
 }
 
 // showAt adds the network at one of a sweep's values.

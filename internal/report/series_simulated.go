@@ -17,7 +17,7 @@ func (b *builder) simulatedSweep(ctx context.Context, w sweep) {
 	shown := b.simulatedSweepAnswer(w, curves)
 
 	var charts []titled
-	t := table{Head: []string{w.Vary, "Promises", ""}, Keyed: true}
+	t := table{Head: []string{w.Vary, "Limits", ""}, Keyed: true}
 	if w.goal != nil {
 		charts, t.Head[2] = append(charts, w.objectiveChart()), capital(w.goal.noun)
 	}
@@ -71,21 +71,21 @@ func (b *builder) simulatedSweepAnswer(w sweep, curves app.Measures) stop {
 		a.Lead = trend
 		return shown
 	case len(kept) == 0:
-		a.Verdict, a.Tone = "Promises not kept", bad
+		a.Verdict, a.Tone = "Limits not met", bad
 		if len(w.with(unsure)) > 0 {
 			a.Verdict, a.Tone = "Undecided", unsure
 		}
-		a.Lead = fmt.Sprintf("No value of %s that was tried, from %s to %s, is shown to keep %s.", w.Vary, first.Label, last.Label, first.kept.every())
+		a.Lead = fmt.Sprintf("No value of %s that was tried, from %s to %s, is shown to meet %s.", w.Vary, first.Label, last.Label, first.kept.every())
 	default:
-		a.Verdict, a.Tone, shown = "Promises can be kept", good, kept[0]
-		a.Lead = fmt.Sprintf("With %s at %s, the design keeps %s.", w.Vary, w.where(good), first.kept.every())
+		a.Verdict, a.Tone, shown = "Limits can be met", good, kept[0]
+		a.Lead = fmt.Sprintf("With %s at %s, the design meets %s.", w.Vary, w.where(good), first.kept.every())
 		if g := w.goal; g != nil {
 			order := func(a, b stop) int { return cmp.Compare(a.objective.Estimate, b.objective.Estimate) }
 			if shown = slices.MinFunc(kept, order); g.maximize {
 				shown = slices.MaxFunc(kept, order)
 			}
 			a.Lead += fmt.Sprintf(" The %s of the values tried is %s, with %s.", g.best(), shown.Label, g.at(shown.objective))
-			a.tile(capital(g.best())+" "+w.Vary, shown.Label, "that keeps "+first.kept.every())
+			a.tile(capital(g.best())+" "+w.Vary, shown.Label, "that meets "+first.kept.every())
 			g.tile(a, shown.objective)
 		}
 		shown.kept.tell(a)
@@ -94,7 +94,7 @@ func (b *builder) simulatedSweepAnswer(w sweep, curves app.Measures) stop {
 	if doubtful := w.where(unsure); doubtful != "" {
 		a.say("At %s it is too close to call.", doubtful)
 	}
-	a.tile("Values that keep "+first.kept.every(), fmt.Sprintf("%d of %d", len(kept), len(w.stops)), "each at "+display.Percent(b.Options.Confidence)+" confidence")
+	a.tile("Values that meet "+first.kept.every(), fmt.Sprintf("%d of %d", len(kept), len(w.stops)), "each at "+display.Percent(b.Options.Confidence)+" confidence")
 	return shown
 }
 

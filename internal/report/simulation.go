@@ -44,7 +44,7 @@ func (b *builder) simulatedAnswer(s *app.Simulation, v *view) {
 	a.Lead = capital(a.Lead) + "."
 	if len(kept) > 0 {
 		a.Tone = kept.tone()
-		a.Verdict = either(a.Tone == good, "Promises kept", either(a.Tone == bad, "Promises not kept", "Undecided"))
+		a.Verdict = either(a.Tone == good, "Limits met", either(a.Tone == bad, "Limits not met", "Undecided"))
 		a.Lead += " This design " + kept.standing() + "."
 		kept.tell(a)
 	}
@@ -58,7 +58,7 @@ func (b *builder) simulatedAnswer(s *app.Simulation, v *view) {
 		b.goal(s.Objective.Estimate).tile(a, *s.Objective)
 	}
 	if len(kept) > 0 && len(a.Tiles) < 4 {
-		a.tile("Promises kept", kept.tally(), "at "+display.Percent(s.Confidence)+" confidence")
+		a.tile("Limits met", kept.tally(), "at "+display.Percent(s.Confidence)+" confidence")
 	}
 }
 

@@ -41,7 +41,15 @@ func (g goal) at(value app.Interval) string {
 	return "the " + g.noun + " at " + g.gauge.estimate(value)
 }
 
+// explain says what an objective with no plain name is.
+func (g goal) explain(a *answer) {
+	if g.noun == "objective" {
+		a.say("The objective is %s, and %s is better.", g.text, either(g.maximize, "higher", "lower"))
+	}
+}
+
 func (g goal) tile(a *answer, value app.Interval) {
+	g.explain(a)
 	a.tile(capital(g.noun), g.gauge.estimate(value), cmp.Or(g.gauge.interval(value), g.text))
 }
 
@@ -67,7 +75,9 @@ func (b *builder) tuning(ctx context.Context, t *app.Tuning) {
 		}
 		b.portrait(v)
 	}
-	b.prices(t, g, kept)
+	if t.Status != app.Infeasible { // there is then nothing to save
+		b.prices(t, g, kept)
+	}
 	b.history(t, g, kept)
 	b.reproduce(t.Run, fact{"Method", t.Method}, fact{"Simulations", display.Count(t.Simulations)})
 }
@@ -86,22 +96,22 @@ func (b *builder) tunedAnswer(t *app.Tuning, g goal, kept, keptToday promises) {
 	outcome := when(t.Objective.Estimate.Exists(), ", with "+g.at(t.Objective))
 	switch {
 	case t.Status == app.Feasible:
-		a.Verdict, a.Tone = either(len(kept) > 0, "Promises kept", "Best design found"), good
+		a.Verdict, a.Tone = either(len(kept) > 0, "Limits met", "Best design found"), good
 		a.Lead = fmt.Sprintf("The %s design found has %s%s.", g.best(), design, outcome)
 		if len(kept) > 0 {
-			a.Lead += fmt.Sprintf(" It keeps %s, with %s confidence.", kept.every(), confidence)
+			a.Lead += fmt.Sprintf(" It meets %s, with %s confidence.", kept.every(), confidence)
 		}
 	case t.Status == app.Infeasible && t.Method == app.AutoMethod:
-		a.Verdict, a.Tone = "Promises not kept", bad
-		a.Lead = fmt.Sprintf("No design within the allowed ranges was found to keep %s.", kept.every())
-		a.say("The closest has %s%s. Widen the ranges, or relax a promise.", design, outcome)
+		a.Verdict, a.Tone = "Limits not met", bad
+		a.Lead = fmt.Sprintf("No design within the allowed ranges was found to meet %s.", kept.every())
+		a.say("The closest has %s%s. Widen the ranges, or relax a limit.", design, outcome)
 	case t.Status == app.Infeasible:
-		a.Verdict, a.Tone = "Promises not kept", bad
+		a.Verdict, a.Tone = "Limits not met", bad
 		a.Lead = fmt.Sprintf("The design that the method %s ended on %s. Another design may do better.", t.Method, kept.standing())
 		a.say("It has %s%s.", design, outcome)
 	default:
 		a.Verdict, a.Tone = "Undecided", unsure
-		a.Lead = fmt.Sprintf("The simulations ran out before a design was shown to keep %s. Do not commit to this one yet.", kept.every())
+		a.Lead = fmt.Sprintf("The simulations ran out before a design was shown to meet %s. Do not commit to this one yet.", kept.every())
 		a.say("The best so far has %s%s. A larger simulation budget may settle it.", design, outcome)
 	}
 	kept.tell(a)
@@ -110,7 +120,7 @@ func (b *builder) tunedAnswer(t *app.Tuning, g goal, kept, keptToday promises) {
 		b.againstToday(t, g, keptToday)
 	}
 	if len(kept) > 0 {
-		a.tile("Promises kept", kept.tally(), when(len(keptToday) > 0, "today "+keptToday.tally()))
+		a.tile("Limits met", kept.tally(), when(len(keptToday) > 0, "today "+keptToday.tally()))
 		a.tile("Confidence", confidence, "from "+display.Plural(t.Simulations, "simulation"))
 	}
 }
@@ -131,5 +141,9 @@ func (b *builder) againstToday(t *app.Tuning, g goal, keptToday promises) {
 		a.say("Today's design has %s.", g.at(old))
 	}
 	share := relative(old.Estimate, t.Objective.Estimate)
+	if old.Estimate == t.Objective.Estimate {
+		a.tile("Change from today", "None", "the same "+g.noun)
+		return
+	}
 	a.tile("Change from today", g.gauge.change(old, t.Objective), either(share != "", share+" than ", "from ")+g.gauge.estimate(old))
 }

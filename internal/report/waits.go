@@ -37,7 +37,7 @@ func (b *builder) distribution(v *view, d app.Distribution) titled {
 	case queue.SojournQuantile:
 		title, axis = either(d.Of.Station == "", "Total time", "Time spent"), "Time"
 	case queue.ServiceLevel:
-		title = "Share served within a wait"
+		title = "Share served, by length of wait"
 	}
 	c := chart.Chart{X: time.axis(axis), Y: percent.axis("Share of customers")}
 	c.X.Zero, c.Y.Zero = true, true
@@ -98,7 +98,7 @@ func (b *builder) mark(c *chart.Chart, p promise) float64 {
 	}
 	during := when(metric.During != queue.Period{}, ", by period")
 	target := func(t, share float64, atLeast bool) float64 {
-		name := fmt.Sprintf("Promise%s: %s %s within %s", during, bounded(atLeast), display.Percent(share), b.duration(t))
+		name := fmt.Sprintf("Limit%s: %s %s within %s", during, bounded(atLeast), display.Percent(share), b.duration(t))
 		if !slices.ContainsFunc(c.Series, func(s chart.Series) bool { return s.Name == name }) {
 			c.Rules = append(c.Rules, chart.Rule{At: t, Vertical: true, Colour: chart.Vermilion})
 			c.Series = append(c.Series, chart.Series{Name: name, Shape: chart.Dots, Colour: chart.Vermilion, Points: []chart.Point{{X: t, Y: 100 * share, Tip: name}}})
@@ -113,7 +113,7 @@ func (b *builder) mark(c *chart.Chart, p promise) float64 {
 	case queue.WaitQuantile, queue.SojournQuantile:
 		return target(limit, metric.P, !p.AtLeast)
 	}
-	rule := chart.Rule{Name: fmt.Sprintf("Promise%s: an average of %s", during, p.limit()), At: float64(p.Limit), Vertical: true, Colour: chart.Vermilion}
+	rule := chart.Rule{Name: fmt.Sprintf("Limit%s: an average of %s", during, p.limit()), At: float64(p.Limit), Vertical: true, Colour: chart.Vermilion}
 	if !slices.Contains(c.Rules, rule) {
 		c.Rules = append(c.Rules, rule)
 	}

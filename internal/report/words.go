@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"strings"
 	"unicode"
@@ -20,12 +19,13 @@ const equals = "\u00a0=\u00a0"
 // words puts a scenario's metrics and times into plain English.
 type words struct {
 	timeUnit string
+	zero     clockTime
 	// metrics holds the expressions that are one metric each.
 	metrics map[string]queue.Metric
 }
 
 func newWords(m *app.Model) words {
-	return words{timeUnit: m.Scenario().TimeUnit, metrics: m.MetricsOf(nil)}
+	return words{timeUnit: m.Scenario().TimeUnit, zero: timeZero(m.Scenario().Description), metrics: m.MetricsOf(nil)}
 }
 
 // name returns the plain name of an expression, or its text if it has none.
@@ -47,7 +47,7 @@ func (w words) title(expression string) string {
 func (w words) metric(m queue.Metric) string {
 	name := w.kind(m) + scope(m)
 	if m.During != (queue.Period{}) {
-		name += " during " + w.period(m.During)
+		name += " during " + w.during(m.During)
 	}
 	return name
 }
@@ -122,26 +122,6 @@ func (w words) duration(t float64) string {
 		}
 	}
 	return display.WithUnit(display.Grouped(display.Number(t)), w.timeUnit)
-}
-
-// period writes one as hours and minutes since the start, where that is exact.
-func (w words) period(p queue.Period) string {
-	from, fromExact := w.clock(p.From)
-	to, toExact := w.clock(p.To)
-	span := from + "–" + to
-	if !fromExact || !toExact {
-		span = display.WithUnit(display.Number(p.From)+"–"+display.Number(p.To), w.timeUnit)
-	}
-	return span + when(p.Every > 0, " of every "+w.duration(p.Every))
-}
-
-func (w words) clock(t float64) (reading string, exact bool) {
-	minutes := display.Round(t/w.per("min"), 10)
-	if w.timeUnit == "" || w.timeUnit == "d" || minutes != math.Trunc(minutes) || minutes > 1e9 {
-		return "", false
-	}
-	hours := int(minutes) / 60
-	return fmt.Sprintf("%d:%02d", hours, int(minutes)%60), true
 }
 
 // settings names a design's values for a sentence, beside today's if they differ.
