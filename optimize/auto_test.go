@@ -187,3 +187,18 @@ func TestControlVariatesSaveSimulations(t *testing.T) {
 	}
 	assert.Less(t, 5*simulations(true), simulations(false))
 }
+
+func TestAutoBalancesAScarceRiskAgainstOtherLimits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a statistical test")
+	}
+	k := lossyLine()
+	for seed := range uint64(5) {
+		result := solve(t, k.problem, optimize.Settings{Seed: seed + 1}, nil)
+		_, holds := k.truth(result.X)
+		assert.True(t, holds && result.Status == optimize.Feasible)
+		assert.LessOrEqual(t, k.loss(result.X), k.gap)
+		assert.InEpsilon(t, k.prices[0], result.Constraints[0].ShadowPrice, 0.15)
+		assert.True(t, result.Constraints[1].Binds)
+	}
+}

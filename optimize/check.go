@@ -157,8 +157,9 @@ func (r *Run) rareWarnings(c checked) []string {
 	for j, v := range c.design.Constraints {
 		if e := c.estimates[j+1]; e.unseen() && e.value < 0 && !v.Holds && e.n >= fewestToCheck {
 			needed := float64(e.n) * math.Abs(v.Bound-v.Estimate) / -e.value
+			round := math.Pow(10, math.Floor(math.Log10(needed)))
 			warnings = append(warnings, fmt.Sprintf("For %s, %d replications saw no event at all, which does not show "+
-				"a limit this strict. Showing it would take about %.1g of them.", r.problem.constraintName(j), e.n, needed))
+				"a limit this strict. Showing it would take about %.0f of them.", r.problem.constraintName(j), e.n, math.Ceil(needed/round)*round))
 		}
 	}
 	return warnings

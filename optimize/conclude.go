@@ -6,13 +6,16 @@ import (
 	"slices"
 )
 
-// mostChecks is how often a design may be settled and checked.
-const mostChecks = 4
+const (
+	// mostChecks is how often a design may be settled and checked.
+	mostChecks = 4
+	// A model can settle a risk if it has seen fewEvents of it at each point.
+	fewEvents = 20
+)
 
 // conclude settles and checks until a design passes, and sets the result.
 func (t *tuner) conclude(ctx context.Context) error {
-	const fewEvents = 20
-	if len(t.free) > 0 && t.onlyRisks() && (t.model == nil || t.noisy(t.model) || t.model.weight < fewEvents*t.scarcity) {
+	if len(t.free) > 0 && t.onlyRisks() && !t.modelServes() {
 		return t.concludeOnRay(ctx)
 	}
 	if t.model == nil || t.problem.Deterministic {
@@ -47,6 +50,23 @@ func (t *tuner) conclude(ctx context.Context) error {
 		// A check that failed is spent as evidence, but still tells the level.
 		s.absorb(c.sample)
 	}
+}
+
+// modelServes reports whether the model can settle scarce risks better than scaling
+// the design as a whole would. Scaling cannot balance several limits, so with those
+// a rougher model will do.
+func (t *tuner) modelServes() bool {
+	m := t.model
+	if m == nil || m.weight < fewEvents*t.scarcity {
+		return false
+	}
+	binding, doubt := 0, 0.0
+	for j, y := range t.y {
+		if y > 0 {
+			binding, doubt = binding+1, max(doubt, m.slopeDoubt(j+1))
+		}
+	}
+	return !t.noisy(m) || binding > 1 && doubt < murkyDoubt
 }
 
 // priceWithoutMargins sets the multipliers of a design that passed although its

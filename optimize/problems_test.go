@@ -1,6 +1,7 @@
 package optimize_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -337,5 +338,30 @@ func randomLine(seed uint64) known {
 		p.Objective = optimize.Function{Value: func(x, mean []float64) float64 { return cost.Value(x, nil) + price*mean[0] }}
 		p.Constraints, k.prices, k.best = nil, nil, k.best+price*limit/unit
 	}
+	return k
+}
+
+// lossyLine is a line whose first server also loses 1 in 100 customers on a few
+// days, the fewer the faster it is. Both limits bind, each on its own variables.
+func lossyLine() known {
+	const limit, lost = 0.001, 0.01
+	k := line("a scarce risk beside a mean", 1, 3, 9, 4, 1)
+	stays, simulate := k.means, k.problem.Evaluator
+	risk := func(x []float64) float64 { return min(lost, 0.02*math.Exp(-4*(x[0]-1))) }
+	k.means = func(x []float64) []float64 { return []float64{stays(x)[0], risk(x)} }
+	k.problem.Evaluator = func(ctx context.Context, trials []optimize.Trial, rows []float64) error {
+		err := simulate(ctx, trials, rows)
+		for i, trial := range trials {
+			if rows[2*i+1] = 0; trial.Replication.Stream("loss").Float64() < risk(trial.X)/lost {
+				rows[2*i+1] = lost
+			}
+		}
+		return err
+	}
+	k.problem.Constraints = append(k.problem.Constraints, atMost(optimize.Mean(1), limit))
+	k.problem.Seconds = 1e-4
+	spare := math.Log(0.02/limit) / 4
+	left := 3 - 1/spare // of the stay, for the other two servers
+	k.best, k.prices = 9*(1+spare)+5+9/left, []float64{9 / square(left)}
 	return k
 }

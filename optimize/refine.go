@@ -187,6 +187,10 @@ func (t *tuner) replicationsWanted(m *model, o outlook) int {
 			wanted = max(wanted, min(n*square(m.slopeDoubt(j+1)/priceDoubt), t.spare()/float64(t.modelPoints())))
 		}
 	}
+	if len(t.free) > 1 && t.onlyRisks() {
+		// With fewer, settling could only scale the design as a whole.
+		wanted = max(wanted, min(2*fewEvents*t.scarcity, t.spare()/float64(t.modelPoints())))
+	}
 	if o.doubtful {
 		wanted = max(wanted, t.spare()/float64(t.modelPoints()))
 	}

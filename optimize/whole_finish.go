@@ -81,6 +81,11 @@ func (l *lattice) replace(ctx context.Context, answer checked, attempt int) (boo
 			return false, err
 		}
 	}
+	if l.best != failed && !l.steppedUp {
+		if err := l.reconsider(ctx); err != nil {
+			return false, err
+		}
+	}
 	if l.Remaining() < 2*fewestToCheck {
 		l.adopt(failed)
 	}

@@ -41,7 +41,10 @@ func (l *lattice) search(ctx context.Context) error {
 	if len(l.problem.Constraints) <= latticeFew {
 		l.caution = 1.5
 	}
-	return l.repair(ctx)
+	if err := l.repair(ctx); err != nil {
+		return err
+	}
+	return l.reconsider(ctx)
 }
 
 func (l *lattice) enter(level int) {
@@ -174,6 +177,37 @@ func (l *lattice) repair(ctx context.Context) error {
 		return nil
 	}
 	return err
+}
+
+// reconsider goes back to a cheaper design that still seems to hold, if more
+// replications make that sure. When a close call is lost at a high level, the search
+// cannot afford to look around again, and may have fallen back too far.
+func (l *lattice) reconsider(ctx context.Context) error {
+	const most = 4
+	if l.problem.Deterministic || !l.problem.Objective.Exact || l.best.latest() == nil || !l.holds(l.best) {
+		return nil
+	}
+	cost := func(s *site) float64 { return s.latest().plain[0] }
+	hopeful := slices.DeleteFunc(slices.Clone(l.all), func(s *site) bool {
+		return s.latest() == nil || cost(s) >= cost(l.best) || l.score(s.latest()).miss > 0 || l.plainlyLoses(s, l.best, inTheLimit)
+	})
+	// Those that have held for longest come first.
+	slices.SortStableFunc(hopeful, func(a, b *site) int { return cmp.Or(b.latest().n-a.latest().n, cmp.Compare(cost(a), cost(b))) })
+	l.limit = l.spent + min(l.allowance, l.Remaining())/8
+	for _, s := range hopeful[:min(len(hopeful), most)] {
+		for cost(s) < cost(l.best) && l.score(s.latest()).miss == 0 && s.latest().n <= l.level/2 && !l.surelyHolds(s) {
+			if err := l.read(ctx, 2*s.latest().n, s); errors.Is(err, ErrBudget) {
+				break
+			} else if err != nil {
+				return err
+			}
+		}
+		if cost(s) < cost(l.best) && l.surelyHolds(s) {
+			l.adopt(s)
+		}
+	}
+	l.level = min(l.level, l.best.latest().n)
+	return nil
 }
 
 // decided reports whether more replications are unlikely to change the answer.

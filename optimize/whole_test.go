@@ -426,3 +426,21 @@ func TestSketchFindsTheBestPick(t *testing.T) {
 		assert.InDelta(t, best.objective, got.objective, 1e-9)
 	}
 }
+
+// A close call that is lost at a high level can leave the search at a dear design,
+// with a cheaper one that held left behind.
+func TestWholeGoesBackToADesignThatHeld(t *testing.T) {
+	l := newLattice(newRun(Problem{
+		Variables: wholeVariables(1, 9), Outputs: []Output{{}},
+		Evaluator:   wholeNoisy(0.1, func(x []float64) []float64 { return []float64{1.2 - x[0]/20} }),
+		Objective:   Exact(func(x []float64) float64 { return x[0] }),
+		Constraints: []Constraint{{Function: Mean(0), Limit: 1}},
+	}, Settings{}))
+	misses, held, dear := l.siteAt([]float64{3}), l.siteAt([]float64{5}), l.siteAt([]float64{9})
+	require.NoError(t, l.read(t.Context(), l.first, misses, held))
+	require.NoError(t, l.read(t.Context(), 1024, dear))
+	l.level, l.best = 1024, dear
+	require.NoError(t, l.reconsider(t.Context()))
+	assert.Equal(t, []float64{5}, l.best.x)
+	assert.Less(t, held.n, 1024, "it gets no more replications than it needs")
+}
