@@ -66,6 +66,7 @@ func TestWhatCannotBeToldIsAskedFor(t *testing.T) {
 		{log: "date,n\n240318,1\n240319,2\n", want: "give --arrival COLUMN or --service COLUMN"},
 		{log: "arrived\n1\n2\n", options: Options{Hours: "9-17"}, want: "--hours needs a log whose times have dates"},
 		{log: "arrived\n1\n2\n", options: Options{Hours: "9"}, want: "such as 09:00-17:00"},
+		{log: "Timestamp,Calls Offered,AHT\n2024-03-18 09:00,41,180\n2024-03-18 09:30,52,175\n", want: "needs a row for each customer"},
 		{log: "arrival,Arrival\n1,2\n3,4\n", want: "its number (1 or 2)"},
 		{log: "a,b,service\n2024-03-18 10:00,2024-03-18 10:01,1\n", want: `both "a" and "b" could say when each customer came`},
 		{log: "arrived\n01/02/2024 10:00\n03/02/2024 10:00\n", want: "--dates day-first or --dates month-first"},
@@ -113,6 +114,11 @@ func TestEveryShapeOfLogGivesTheSameStation(t *testing.T) {
 		assert.InEpsilon(t, 60, float64(got.Stations[0].Service.Mean), within(0.5, len(calls)), header)
 		assert.InEpsilon(t, 0.04, float64(got.Arrivals.Rate), within(1, len(calls)), header)
 	}
+}
+
+func TestGapsAddUpToArrivals(t *testing.T) {
+	got := fitLogs(t, Options{Pattern: Trace}, "Interarrival Time (min),Service Time\n0,4\n2,3\n0.5,3\n1,5\n")
+	assert.Equal(t, []float64{0, 120, 150, 210}, got.network.Arrivals[0].Times)
 }
 
 func TestTheOrderOfRowsDoesNotMatter(t *testing.T) {

@@ -52,12 +52,12 @@ func (f *fitting) keepOfficeHours() error {
 		if o = parseHours(f.Hours); o == nil {
 			return fmt.Errorf("--hours: expected two times of day, such as 09:00-17:00, or none; not %q", f.Hours)
 		}
-		if !usable || !o.findDays(f.visits) {
+		if !usable || !o.findDays(&f.record) {
 			return errors.New("--hours needs a log whose times have dates, and that says when work began or ended")
 		}
-	} else if !usable || !f.service.differences {
+	} else if !usable || !f.service.differences && !f.backdated {
 		return nil
-	} else if o = workingHours(f.visits); o == nil || !o.leavesWork(f.visits) || !o.findDays(f.visits) {
+	} else if o = f.workingHours(); o == nil || !o.leavesWork(&f.record) || !o.findDays(&f.record) {
 		return nil
 	}
 	// Those who came in one night become level, and stay in the order that they came.
@@ -65,6 +65,9 @@ func (f *fitting) keepOfficeHours() error {
 		v := &f.visits[i]
 		timed := f.service.differences && known(v.start)
 		v.arrive, v.start, v.leave = o.clock(v.arrive), o.clock(v.start), o.clock(v.leave)
+		if f.backdated && known(v.start) {
+			v.start = max(v.leave-v.service, v.arrive)
+		}
 		if known(v.wait) && known(v.queuedUntil()) {
 			v.wait = v.queuedUntil() - v.arrive
 		}
@@ -101,10 +104,10 @@ func parseHours(s string) *office {
 }
 
 // worksAt calls a function with each moment at which a server is seen at work.
-func worksAt(visits []visit, seen func(t float64)) {
-	for i := range visits {
-		if v := &visits[i]; v.outcome == served {
-			if known(v.start) {
+func (r *record) worksAt(seen func(t float64)) {
+	for i := range r.visits {
+		if v := &r.visits[i]; v.outcome == served {
+			if known(v.start) && !r.backdated {
 				seen(v.start)
 			}
 			if known(v.leave) {
@@ -115,11 +118,11 @@ func worksAt(visits []visit, seen func(t float64)) {
 }
 
 // workingHours finds the hours outside which hardly any service begins or ends, or is nil.
-func workingHours(visits []visit) *office {
+func (r *record) workingHours() *office {
 	const step, parts, fewestMoments, shortestNight = 30 * minute, 48, 100, 4 * hour
 	var counts [parts]int
 	total := 0
-	worksAt(visits, func(t float64) {
+	r.worksAt(func(t float64) {
 		counts[slot(t-day*math.Floor(t/day), step, parts)]++
 		total++
 	})
@@ -146,25 +149,30 @@ func workingHours(visits []visit) *office {
 }
 
 // leavesWork reports whether over one service in a hundred lasts through a night.
-func (o *office) leavesWork(visits []visit) bool {
-	overnight := 0
-	for _, v := range visits {
+// Most must also begin in working hours: a ward that admits at all hours and
+// discharges by day is no office.
+func (o *office) leavesWork(r *record) bool {
+	overnight, byDay := 0, 0
+	for _, v := range r.visits {
 		begun := v.start
-		if !known(begun) {
+		if !known(begun) || r.backdated {
 			begun = v.arrive
+		}
+		if since := begun - float64(o.dayOf(begun))*day - o.opens; since >= 0 && since <= o.length {
+			byDay++
 		}
 		if v.outcome == served && v.leave-begun > (day-o.length)/2 && o.dayOf(v.leave) > o.dayOf(begun) {
 			overnight++
 		}
 	}
-	return overnight > len(visits)/100
+	return overnight > len(r.visits)/100 && byDay > len(r.visits)/2
 }
 
 // findDays tells the working days from weekends and holidays. It fails if no work
 // is seen, or the log spans centuries.
-func (o *office) findDays(visits []visit) bool {
-	first, last := visits[0].arrive, visits[len(visits)-1].arrive
-	for _, v := range visits {
+func (o *office) findDays(r *record) bool {
+	first, last := r.visits[0].arrive, r.visits[len(r.visits)-1].arrive
+	for _, v := range r.visits {
 		for _, t := range [...]float64{v.start, v.leave} {
 			if known(t) {
 				first, last = min(first, t), max(last, t)
@@ -178,7 +186,7 @@ func (o *office) findDays(visits []visit) bool {
 	counts := make([]int, o.dayOf(last)-o.first+1)
 	var byWeekday [7]int
 	total, active := 0, 0
-	worksAt(visits, func(t float64) {
+	r.worksAt(func(t float64) {
 		d := o.dayOf(t) - o.first
 		if counts[d] == 0 {
 			active++

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -23,6 +24,9 @@ func TestWorkThatLiesOvernightCountsOnlyWorkingHours(t *testing.T) {
 		"found":    fitLogs(t, Options{}, full),
 		"given":    fitLogs(t, Options{Hours: "8:30am - 5pm"}, full),
 		"no start": fitLogs(t, Options{}, csv("created,resolved", calls, func(c call) string { return wall(c.arrive) + "," + wall(c.end) })),
+		"time spent": fitLogs(t, Options{}, csv("created,resolved,time spent (min)", calls, func(c call) string {
+			return fmt.Sprintf("%s,%s,%.0f", wall(c.arrive), wall(c.end), (c.end-c.start)/minute)
+		})),
 	} {
 		require.Contains(t, got.text, "The clock runs only from 08:30 to 17:00 on working days, so 1 d is 24 working hours.", name)
 		assert.Equal(t, 4, got.network.Stations[0].Servers, name)
@@ -30,6 +34,14 @@ func TestWorkThatLiesOvernightCountsOnlyWorkingHours(t *testing.T) {
 		assert.InEpsilon(t, rate, got.network.Arrivals[0].Rate, within(1, len(calls)), name)
 	}
 	assert.Greater(t, float64(fitLogs(t, Options{Hours: "none"}, full).Stations[0].Service.Mean), 9000.0)
+}
+
+func TestAWardKeepsTheWallClock(t *testing.T) {
+	r := random(3)
+	got := fitLogs(t, Options{}, csv("arrival,discharge", poisson(r, 0, 60*day, 0.2/hour, nil), func(at float64) string {
+		return stamp(at, "2006-01-02 15:04") + "," + stamp(day*math.Ceil(at/day+2)+(10+6*r.Float64())*hour, "2006-01-02 15:04")
+	}))
+	assert.NotContains(t, got.text, "The clock runs")
 }
 
 func TestAShopThatFinishesItsWorkKeepsTheWallClock(t *testing.T) {

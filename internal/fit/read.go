@@ -75,6 +75,9 @@ func (f *fitting) readSource(ctx context.Context, s *source, several bool) error
 	if err != nil {
 		return err
 	}
+	if err := s.refuseTotals(times); err != nil {
+		return err
+	}
 	s.reconcile(times, warn)
 	r := &rowReader{source: s, record: &f.record, times: times, outcomes: map[string]outcome{}}
 	shift, err := r.join()
@@ -126,6 +129,23 @@ func (s *source) dropUnwieldy(r Role, most int, warn func(string, ...any)) {
 			return
 		}
 	}
+}
+
+// refuseTotals stops at a report with a row for each half hour or the like, whose
+// rows would otherwise pass for customers.
+func (s *source) refuseTotals(times *timeColumns) error {
+	if s.given[Arrival] || s.given[Service] || s.has(Start) || s.has(ID) || s.has(Arrival) && times.of[Arrival].grain < 5*minute {
+		return nil
+	}
+	for column, name := range s.table.Columns {
+		if !s.free(column) || !namesACount(name) {
+			continue
+		}
+		if c := s.content(column); c.all > 0 && c.values == c.all && c.flags < c.all {
+			return fmt.Errorf(`%q looks like a count for each period, but fit needs a row for each customer; write the counts as a "profile" in a scenario, or give --arrival or --service if each row is a customer`, name)
+		}
+	}
+	return nil
 }
 
 // countAgents adds to agents the names of those who served, if a column has them.
@@ -184,6 +204,7 @@ func (r *rowReader) join() (shift float64, err error) {
 	if first.Seconds == nil {
 		return 0, nil
 	}
+	record.backdated = ended && r.has(Service) && !r.has(Start) && !r.has(Wait)
 	record.grain, record.waiting = grain, rounding{grain, true}
 	if r.has(Wait) && !r.has(Start) {
 		record.waiting = rounding{grain: of[Wait].grain}

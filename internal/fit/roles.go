@@ -58,15 +58,18 @@ func (r Role) isTime() bool   { return r < timeRoles }
 // any time on hold and wrapping up. A vague one may hold the wait as well.
 const (
 	handlingNames = "handle handling aht"
-	vagueNames    = "duration dur length elapsed latency taken dauer durée duree duración duracion"
+	vagueNames    = "duration dur length elapsed latency taken spent dauer durée duree duración duracion"
 )
+
+// gapNames are those of a column that gives each arrival as the time since the last.
+const gapNames = "interarrival interarrivals iat betweenarrivals sincelastarrival"
 
 // names lists the usual names for each role as stem leaves them, the surest first.
 func (r Role) names() []string {
 	return strings.Fields([Roles]string{
 		Arrival: `arrival arrived arrive arrives arrivals arr arriving enqueued enqueue queued queueentry queuestart qstart queueenter
 			enteredqueue entered enter entry joined join checkin checkedin received offered created creation create submitted submit
-			opened requested request issued registered logged placed ordered order called in ankunft eingang arrivée arrivee llegada`,
+			opened requested request issued registered logged placed ordered order called in ankunft eingang arrivée arrivee llegada ` + gapNames,
 		Start: `servicestart startservice servicestarted servicebegin beginservice servicebegan talkstart processingstart workstarted
 			workstart serstart connectedagent agentconnected answered answer connected connect pickedup pickup dequeued dequeue seen accepted assigned served
 			start started starts begin began beginning beginn début debut inicio`,
@@ -84,7 +87,7 @@ func (r Role) names() []string {
 		Hold:    `hold held`,
 		Wrap:    `acw aftercallwork aftercontactwork wrapup wrap nachbearbeitung nachbearbeitungszeit`,
 		Station: `station stationname stationid stage step node queue queuename activity department dept assignmentgroup skill skillgroup location`,
-		Class:   `class classname classid priority prio type issuetype category kind segment tier severity acuity urgency klasse priorität`,
+		Class:   `class classname classid priority prio type issuetype category kind segment tier severity acuity urgency klasse priorität direction`,
 		ID: `customerid customer patientid patient ticketid ticket caseid case jobid job orderid callid requestid clientid
 			visitid encounterid contactid mrn id`,
 		Outcome:     `outcome disposition abandoned abandon missed lwbs reneged answered served handled result status`,
@@ -171,6 +174,14 @@ func namesAMoment(name string) bool {
 	return stem(name) == "" && slices.ContainsFunc(table.Words(name), func(word string) bool { return cell.Unit(word) == 0 })
 }
 
+// namesACount reports whether a column is the likes of "Calls" or "Calls Offered".
+func namesACount(name string) bool {
+	words := slices.DeleteFunc(table.Words(name), func(word string) bool {
+		return slices.Contains([]string{"total", "number", "no", "of", "offered", "received", "inbound", "incoming"}, word)
+	})
+	return len(words) == 1 && slices.Contains(strings.Fields("calls tickets requests contacts customers patients visits arrivals count volume"), words[0])
+}
+
 // namesAnAgent reports whether a column says who served each customer.
 func namesAnAgent(name string) bool {
 	key := strings.TrimSuffix(strings.TrimSuffix(table.Key(name), "name"), "id")
@@ -207,6 +218,8 @@ func outcomeOf(value, column string) outcome {
 	}
 	switch key {
 	case "served", "answered", "handled", "completed", "complete", "done", "resolved", "seen", "connected", "ok", "success", "agent", "accepted":
+		return served
+	case "open", "new", "pending", "waiting", "inprogress", "onhold": // not yet, but it has not given up
 		return served
 	case "lost", "balked", "blocked", "busy", "rejected", "refused", "full", "turnedaway":
 		return lost

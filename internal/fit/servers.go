@@ -15,6 +15,8 @@ type start struct {
 	busy int32
 	// queued is set if the customer had waited for a server to come free.
 	queued bool
+	// prompt is set if it follows the end of another service at once.
+	prompt bool
 }
 
 // startsOf counts the overlap of the services among some visits. Blurred is set
@@ -44,6 +46,7 @@ func (r *record) startsOf(visits []visit, meanService float64) (starts []start, 
 		s.busy = int32(max(begun-ended, 1))
 		peak = max(peak, s.busy)
 		s.queued = s.queued && ended > 0 && s.at-ends[ended-1] <= slack+meanService/2
+		s.prompt = s.queued && s.at-ends[ended-1] <= slack
 	}
 	// Shortening each service by the slack removes false overlaps. Once some service
 	// always ends within the slack, it removes true ones too. Then a better count is
@@ -113,6 +116,30 @@ func levelOf(starts []start, blurred bool) level {
 		above += all[i]
 	}
 	return level{max(best+int(low), 1), queued[best]}
+}
+
+// usualLevel returns the number in service at which customers most often queue, or 0.
+// It counts only if servers go straight from one customer to the next: otherwise those
+// not seen in service may be at other work.
+func usualLevel(starts []start) int {
+	const fewest = 30
+	counts := map[int32]int{}
+	queued, prompt, usual := 0, 0, int32(0)
+	for _, s := range starts {
+		if s.queued {
+			queued++
+		}
+		if s.prompt {
+			prompt++
+			if counts[s.busy]++; counts[s.busy] > counts[usual] {
+				usual = s.busy
+			}
+		}
+	}
+	if prompt < fewest || 10*prompt < 9*queued || 5*counts[usual] < 2*prompt {
+		return 0
+	}
+	return int(usual)
 }
 
 // levelsByShift returns the level in each shift of the cycle: the median over the

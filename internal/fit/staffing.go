@@ -98,6 +98,11 @@ func (f *fitting) staff(d *desk, inferred int) staffing {
 			return staffing{counts, shift, fromOverlap}
 		}
 	}
+	if usual := usualLevel(starts); usual > 0 && usual < overall.servers && f.Shift == 0 && f.slack == 0 && f.grain < d.service.pooled.Mean/20 {
+		f.warn("up to %d services overlap at %q, but customers mostly queue behind %d, so that is the number of servers; if the others are records closed late, the service time is too long as well",
+			overall.servers, d.name, usual)
+		return steady(usual, fromOverlap)
+	}
 	if overall.queued == 0 && d.capacity != overall.servers {
 		f.warn("nobody is seen to queue at %q, so it may have more servers than the %d that were ever busy at once; --servers gives the number", d.name, overall.servers)
 	}

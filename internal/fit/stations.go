@@ -88,6 +88,10 @@ func (f *fitting) inferService(d *desk) (int, error) {
 		!slices.ContainsFunc(d.visits, func(v visit) bool { return v.outcome == served && known(v.leave) }) {
 		return 0, nil
 	}
+	if stay := mean(collect(d.visits, func(v visit) float64 { return v.leave - v.arrive })); stay < 2*f.grain {
+		f.warn("times rounded to %s cannot tell waits from service at %q, where customers stay about %s", span(f.grain), d.name, span(stay))
+		return 0, nil
+	}
 	servers := inferStarts(d.visits, f.Servers)
 	if servers == 0 {
 		return 0, fmt.Errorf("at %q customers overtake more than --servers %d allows, and no column says when service began; leave the flag out, or give --start", d.name, f.Servers)

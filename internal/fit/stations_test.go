@@ -20,6 +20,30 @@ func TestASlipDoesNotAddAServer(t *testing.T) {
 	assert.Nil(t, got.Stations[0].Shifts)
 }
 
+func TestRecordsClosedLateAddNoServers(t *testing.T) {
+	calls := desk3(1, 1500)
+	for i := 0; i < len(calls); i += 50 {
+		calls[i].end += 400
+	}
+	got := fitLogs(t, Options{}, plainLog(calls))
+	assert.Equal(t, 3, *got.Stations[0].Servers)
+	assert.Contains(t, got.said(), "records closed late")
+}
+
+func TestAnOpenTicketHasNotGivenUp(t *testing.T) {
+	got := fitLogs(t, Options{}, "created,assigned,solved,status\n1,1,5,Done\n2,5,9,Done\n3,9,,In progress\n4,,,Open\n")
+	assert.Equal(t, 4, got.Arrivals.Count)
+	assert.NotContains(t, got.said(), "no time of leaving")
+}
+
+func TestDatesAloneGiveNoServiceTime(t *testing.T) {
+	got := fitLogs(t, Options{}, csv("opened,closed", desk3(1, 300), func(c call) string {
+		return stamp(100*c.arrive, "2006-01-02") + "," + stamp(100*c.end, "2006-01-02")
+	}))
+	assert.Nil(t, got.Stations[0].Service)
+	assert.Contains(t, got.said(), "rounded to 1 d cannot tell waits from service")
+}
+
 func TestRingingIsNotQueueing(t *testing.T) {
 	r := random(2)
 	calls := serve(r, workingDays(2, 3, 9*hour, 1), 100, rng.Exponential{Mean: 100}, nil)

@@ -51,7 +51,11 @@ func (s *source) readTimes() (*timeColumns, error) {
 		}
 		column := &c.of[r]
 		var err error
-		if r.isMoment() {
+		if r == Arrival && isAmong(s.name(r), gapNames) {
+			column.Kind = table.Plain
+			column.Seconds, err = s.table.Durations(s.columns[r])
+			accumulate(column.Seconds)
+		} else if r.isMoment() {
 			column.Times, err = s.table.Times(s.columns[r])
 		} else {
 			column.Seconds, err = s.table.Durations(s.columns[r])
@@ -79,6 +83,17 @@ func (s *source) readTimes() (*timeColumns, error) {
 		}
 	}
 	return &c, nil
+}
+
+// accumulate turns gaps into moments.
+func accumulate(gaps []float64) {
+	at := 0.0
+	for row, gap := range gaps {
+		if gaps[row] = math.NaN(); gap >= 0 {
+			at += gap
+			gaps[row] = math.Round(at*1e9) / 1e9
+		}
+	}
 }
 
 // follow puts a later moment of each row on the clock of the first.

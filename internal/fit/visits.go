@@ -43,6 +43,8 @@ type record struct {
 	// These are the rounding of moments, service times and waits.
 	grain            float64
 	service, waiting rounding
+	// backdated is set if the starts are only the ends less the service times.
+	backdated bool
 	// slack is how far rounding can make two services seem to overlap.
 	slack float64
 }
