@@ -34,6 +34,9 @@ func (b *blocking) reset() {
 
 func (st *station) full() bool { return st.present >= st.Capacity }
 
+// staying returns how many are present, but for those who are about to move on.
+func (st *station) staying() int { return st.present - st.leaving }
+
 func (st *station) countBlocked(by *station, change int) {
 	st.blocked += change
 	st.blockedBy[slices.Index(st.blockers, int(by.index))] += change
@@ -53,23 +56,36 @@ func (s *simulation) moveHolding() {
 			s.moving = append(s.moving, c)
 			continue
 		}
-		st.present-- // it does not count itself in a shortest queue
-		c.target = s.pick(c, r)
-		st.present++
+		if !r.compares() {
+			c.target = s.pick(c, r)
+		}
 		held = append(held, c)
 	}
 	for patient := true; len(held) > 0; {
 		later := held[:0]
 		for _, c := range held {
-			if to := c.target; patient && to != nil && to != c.station && to.leaving > 0 {
+			r := c.station.Next.For(int(c.class))
+			if patient && s.givesWay(c, r) {
 				later = append(later, c)
-			} else {
-				s.moveOrBlock(c)
+				continue
 			}
+			if r.compares() { // only now, so that it sees those who went before it
+				c.target = s.pick(c, r)
+			}
+			s.moveOrBlock(c)
 		}
 		held, patient = later, len(later) < len(held)
 	}
 	s.holding = s.holding[:0]
+}
+
+// givesWay reports whether someone is about to leave a station that c may go to.
+func (s *simulation) givesWay(c *customer, r *Route) bool {
+	emptying := func(to *station) bool { return to != nil && to != c.station && to.leaving > 0 }
+	if r.compares() {
+		return slices.ContainsFunc(r.To, func(to int) bool { return emptying(&s.sites[to]) })
+	}
+	return emptying(c.target)
 }
 
 func (s *simulation) moveOrBlock(c *customer) {

@@ -74,7 +74,7 @@ func (m *Model) register(r *Route, hash uint64) {
 	r.hash, r.index = hash, len(m.routes)
 	m.routes = append(m.routes, r)
 	for _, to := range r.To {
-		m.Stations[to].compared = m.Stations[to].compared || r.Way == Shortest || r.Way == Rule
+		m.Stations[to].compared = m.Stations[to].compared || r.compares()
 	}
 	for _, own := range r.ByClass {
 		m.register(own, hash)

@@ -36,6 +36,9 @@ func (s *simulation) direct(r *Route) *station {
 	return &s.sites[r.To[0]]
 }
 
+// compares reports whether r goes by the numbers present at its stations.
+func (r *Route) compares() bool { return r != nil && (r.Way == Shortest || r.Way == Rule) }
+
 // send takes a customer along a route.
 func (s *simulation) send(c *customer, r *Route) {
 	r = r.For(int(c.class))
@@ -68,7 +71,7 @@ func (s *simulation) pick(c *customer, r *Route) *station {
 		}
 	case Shortest:
 		for i, to := range r.To {
-			if s.sites[to].present < s.sites[r.To[choice]].present {
+			if s.sites[to].staying() < s.sites[r.To[choice]].staying() {
 				choice = i
 			}
 		}
@@ -86,7 +89,7 @@ func (s *simulation) pick(c *customer, r *Route) *station {
 func (s *simulation) applyRule(c *customer, r *Route) int {
 	state := &s.routes[r.index]
 	for i, to := range r.To {
-		state.present[i] = s.sites[to].present
+		state.present[i] = s.sites[to].staying()
 	}
 	choice := r.Pick(s.now, int(c.class), state.present, state.chances.of(c).unit(c.id, c.visit, 0))
 	if choice < -1 || choice >= len(r.To) {
