@@ -29,6 +29,7 @@ type analysis struct {
 	from, to    float64
 	sourceRates []float64
 	classes     []*classFlow
+	balance     balance
 	// unknown marks the stations whose load the equations cannot tell.
 	unknown []bool
 	// startUpWarnings is how many of the warnings, the last, are about the start-up.
@@ -36,7 +37,7 @@ type analysis struct {
 }
 
 func analyze(m *engine.Model) *analysis {
-	a := &analysis{model: m, from: m.Run.Warmup, to: horizon(m), unknown: make([]bool, len(m.Stations))}
+	a := &analysis{model: m, balance: balance{}, from: m.Run.Warmup, to: horizon(m), unknown: make([]bool, len(m.Stations))}
 	if m.Run.Skip > 0 {
 		a.from = a.to * float64(m.Run.Skip) / float64(m.Run.Skip+m.Run.Customers)
 	}
@@ -49,15 +50,15 @@ func analyze(m *engine.Model) *analysis {
 			}
 		}
 	}
-	for class := range m.Classes {
-		if slices.ContainsFunc(m.Sources, func(s engine.Source) bool { return s.Class == class }) {
-			a.classes = append(a.classes, newClassFlow(m, class, a.sourceRates))
-		}
+	const mostRounds = 50
+	a.solve()
+	for round := 0; round < mostRounds && a.rebalance(); round++ {
+		a.solve()
 	}
-	a.Stations = a.loads(slices.Repeat([]float64{1}, len(m.Stations)))
 	a.chart()
 	a.warnOfIdleSettings()
 	a.warnOfHeavyTails()
+	a.warnOfLeaks()
 	if !a.warnOfOverload() {
 		a.warnOfStartUp()
 	}
@@ -67,6 +68,18 @@ func analyze(m *engine.Model) *analysis {
 		}
 	}
 	return a
+}
+
+// solve finds the loads under the present balance, as if nobody dropped out.
+func (a *analysis) solve() {
+	m := a.model
+	a.classes = nil
+	for class := range m.Classes {
+		if slices.ContainsFunc(m.Sources, func(s engine.Source) bool { return s.Class == class }) {
+			a.classes = append(a.classes, newClassFlow(m, a.balance, class, a.sourceRates))
+		}
+	}
+	a.Stations = a.loads(slices.Repeat([]float64{1}, len(m.Stations)))
 }
 
 // sourceRate returns a source's mean customers per unit of time in the window.
@@ -139,7 +152,7 @@ func (a *analysis) loads(passes []float64) []StationLoad {
 
 func (a *analysis) chart() {
 	m := a.model
-	chart := flowChart{model: m, index: map[[2]int]int{}}
+	chart := flowChart{model: m, balance: a.balance, index: map[[2]int]int{}}
 	for _, f := range a.classes {
 		rates, drawn := slices.Clone(f.rates), make([]bool, len(m.Stations))
 		for at, unknown := range a.unknown {

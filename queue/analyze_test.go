@@ -21,6 +21,29 @@ func TestLoadsUnderFeedback(t *testing.T) {
 	}
 }
 
+func TestShortestQueuesLevelTheLoads(t *testing.T) {
+	either := func(rate float64, stations ...string) queue.Arrivals {
+		return queue.Arrivals{Rate: rate, To: queue.Route{ShortestQueue: stations}}
+	}
+	for _, c := range []struct {
+		arrivals []queue.Arrivals
+		loads    []float64
+	}{
+		{[]queue.Arrivals{either(2, "s0", "s1", "s2")}, []float64{0.5, 0.5, 0.5}},
+		{[]queue.Arrivals{either(0.7, "s0"), either(0.9, "s0", "s1")}, []float64{0.8, 0.8, 0}},
+		{[]queue.Arrivals{either(0.9, "s0"), either(0.6, "s0", "s1", "s2")}, []float64{0.9, 0.2, 0.2}},
+		{[]queue.Arrivals{either(1.2, "s0", "s1"), either(2, "s1", "s2")}, []float64{0.8, 0.8, 0.8}},
+	} {
+		n := line(1, 1, 2)
+		n.Arrivals, n.Stations[0].Next, n.Stations[1].Next = c.arrivals, queue.Route{}, queue.Route{}
+		traffic, err := queue.Analyze(n, queue.Run{Customers: 100})
+		require.NoError(t, err)
+		for i, load := range c.loads {
+			assert.InDelta(t, load, traffic.Stations[i].Load, 1e-6, c.loads)
+		}
+	}
+}
+
 func TestFlowsRunFromBranchesToTheirJoin(t *testing.T) {
 	n := line(2, 2, 2, 2)
 	then := queue.To("s3")
@@ -42,6 +65,12 @@ func TestWhatCannotHappenHasNoInterval(t *testing.T) {
 	require.NoError(t, err)
 	assert.Positive(t, result.Get(queue.Metric{Kind: queue.PLost, Station: "s0"}).High)
 	assert.Zero(t, result.Get(queue.Metric{Kind: queue.PLost, Station: "s1"}).High)
+
+	n = line(5)
+	n.Arrivals, n.Stations[0].Next = []queue.Arrivals{{To: queue.To("s0"), Initial: 2}}, queue.To("s0")
+	result, err = queue.Simulate(t.Context(), n, queue.Settings{Run: queue.Run{Duration: 1}})
+	require.NoError(t, err)
+	assert.Zero(t, result.Get(queue.Metric{Kind: queue.Throughput}).High, "nobody leaves a closed network")
 }
 
 func TestWarnings(t *testing.T) {

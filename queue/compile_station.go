@@ -39,6 +39,8 @@ func (c *compiler) station(s *Station, into *engine.Station) {
 		c.add("retry.after", "is missing")
 	} else if s.Retry.P == 1 && mean(into.RetryAfter) == 0 && s.loses() {
 		c.add("retry.after", "must be above 0 when p is 1, or a customer who is turned away would retry for ever in no time")
+	} else if s.Retry.P == 1 && len(s.Balk) > 0 && s.Balk[0] == 1 {
+		c.add("retry.p", "must be below 1 when everyone balks at the empty station, or they would retry for ever")
 	}
 	switch b := s.Breakdowns; {
 	case (b.Up == nil) != (b.Repair == nil):

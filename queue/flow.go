@@ -19,10 +19,14 @@ const outside = -1
 
 // split returns where a route sends a class. A fork gives each branch the whole
 // flow, and so does its join unless branchesOnly.
-func split(m *engine.Model, r *engine.Route, class int, branchesOnly bool) (shares []share) {
+func (b balance) split(m *engine.Model, r *engine.Route, class int, branchesOnly bool) (shares []share) {
 	r = r.For(class)
 	if r == nil {
 		return []share{{outside, 1}}
+	}
+	var balanced []float64
+	if r.Way == engine.Shortest {
+		balanced = b.parts(m, choice{r, class})
 	}
 	total := 0.0
 	for i, to := range r.To {
@@ -31,9 +35,7 @@ func split(m *engine.Model, r *engine.Route, class int, branchesOnly bool) (shar
 		case engine.Chance:
 			part = chance(r, i)
 		case engine.Shortest:
-			// Joining the shortest queue loads the stations alike.
-			s := &m.Stations[to]
-			part = min(meanServers(s, 0, 0), mostServers) / max(mean(s.Service.For(class)), 1e-100)
+			part = balanced[i]
 		}
 		if total += part; part > 0 {
 			shares = append(shares, share{to, part})
@@ -42,7 +44,7 @@ func split(m *engine.Model, r *engine.Route, class int, branchesOnly bool) (shar
 	switch r.Way {
 	case engine.Fork:
 		if !branchesOnly {
-			shares = append(shares, split(m, r.Then, class, false)...)
+			shares = append(shares, b.split(m, r.Then, class, false)...)
 		}
 	case engine.Chance:
 		if rest := 1 - r.Cumulative[len(r.To)-1]; rest > 0 {
@@ -67,13 +69,13 @@ type classFlow struct {
 	rates []float64
 }
 
-func newClassFlow(m *engine.Model, class int, sourceRates []float64) *classFlow {
+func newClassFlow(m *engine.Model, b balance, class int, sourceRates []float64) *classFlow {
 	n := len(m.Stations)
 	f := &classFlow{class: class, external: make([]float64, n), feeds: make([][]share, n)}
 	entrances := &engine.Route{}
 	for i := range m.Sources {
 		if s := &m.Sources[i]; s.Class == class && sourceRates[i] > 0 {
-			for _, next := range split(m, s.To, class, false) {
+			for _, next := range b.split(m, s.To, class, false) {
 				if next.to != outside {
 					f.external[next.to] += float64(sourceRates[i] * next.part)
 					entrances.To = append(entrances.To, next.to)
@@ -83,7 +85,7 @@ func newClassFlow(m *engine.Model, class int, sourceRates []float64) *classFlow 
 	}
 	f.order = reached(m, class, entrances)
 	for _, from := range f.order {
-		for _, next := range split(m, m.Stations[from].Next, class, false) {
+		for _, next := range b.split(m, m.Stations[from].Next, class, false) {
 			if next.to != outside {
 				f.feeds[next.to] = append(f.feeds[next.to], share{from, next.part})
 			}
@@ -140,9 +142,10 @@ func (f *classFlow) solveDirectly(passes []float64) bool {
 
 // A flowChart adds up flows between pairs of stations, in the order first met.
 type flowChart struct {
-	model *engine.Model
-	flows []Flow
-	index map[[2]int]int
+	model   *engine.Model
+	balance balance
+	flows   []Flow
+	index   map[[2]int]int
 }
 
 func (c *flowChart) add(from, to int, rate float64) {
@@ -178,7 +181,7 @@ func (c *flowChart) follow(source *engine.Source, sourceRate float64, rates []fl
 			if r = r.For(class); r != nil && r.Way == engine.Fork {
 				joins = append(slices.Clip(joins), r.Then)
 			}
-			for _, next := range split(m, r, class, true) {
+			for _, next := range c.balance.split(m, r, class, true) {
 				if last := len(joins) - 1; next.to == outside && last >= 0 {
 					draw(joins[last], joins[:last], rate*next.part)
 					continue

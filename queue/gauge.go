@@ -27,6 +27,8 @@ type layout struct {
 	plan          *engine.Plan
 	search        bool
 	deterministic bool
+	// closed says that no customer is counted as coming to the network, or leaving it.
+	closed bool
 	// scale is a typical service time of the network, and features those of any station.
 	scale    float64
 	features features
@@ -45,6 +47,7 @@ func featuresOf(s *engine.Station) features {
 
 func newLayout(m *engine.Model, search bool) layout {
 	l := layout{model: m, plan: engine.NewPlan(len(m.Stations)), search: search, deterministic: m.Deterministic()}
+	l.closed = !slices.ContainsFunc(m.Sources, func(s engine.Source) bool { return !s.Closed })
 	for i := range m.Stations {
 		f := featuresOf(&m.Stations[i])
 		l.features = features{l.features.waits || f.waits, l.features.abandons || f.abandons, l.features.loses || f.loses}
@@ -86,7 +89,7 @@ func (l layout) gauge(m Metric, scope engine.Scope) gauge {
 		g.above, g.below = l.plan.Sum(scope, g.top), l.plan.Sum(scope, g.bottom)
 	}
 	// Under a search, another design may be random where this one is not.
-	if (l.search || !l.deterministic) && g.possible(can) {
+	if (l.search || !l.deterministic) && g.possible(can) && !(l.closed && scope.Station == engine.All && (g.count || g.top == engine.Departed)) {
 		g.unseen = 1
 		if !g.quantile && (g.top == engine.Wait || g.top == engine.Sojourn) {
 			g.unseen = scale

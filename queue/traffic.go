@@ -1,7 +1,8 @@
 package queue
 
 // Traffic is what the traffic equations say of a network, with no simulation.
-// Rates are means over the run, as if nobody were lost or abandoned.
+// Rates are means over the run, as if nobody were lost or abandoned. A
+// shortest-queue route is taken to level the loads of its stations, as far as it can.
 type Traffic struct {
 	// Stations are in the network's order.
 	Stations []StationLoad

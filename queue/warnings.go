@@ -51,7 +51,7 @@ func (a *analysis) warnOfOverload() bool {
 	doubtful, unstable := a.doubtfulLoads(), 0
 	for i, l := range loads {
 		s := &m.Stations[i]
-		kept := a.keptLoad(s, i, l)
+		kept := a.keptLoad(s, i, l) / (1 + overtime(s, l))
 		if doubtful[i] || kept < 1-1e-9 || kept < 1+1e-9 && (a.variability(i) == 0 || !slices.ContainsFunc(m.Sources, endless)) {
 			continue
 		}
@@ -72,14 +72,18 @@ func (a *analysis) warnOfOverload() bool {
 }
 
 // doubtfulLoads marks the stations that may be offered less than the equations say,
-// because customers drop out before them or follow a rule.
+// because customers drop out before them, follow a rule, or may take a shorter queue
+// from which they drop out.
 func (a *analysis) doubtfulLoads() []bool {
 	m := a.model
 	doubtful := make([]bool, len(m.Stations))
 	for _, f := range a.classes {
 		after := &engine.Route{}
 		follow := func(r *engine.Route, drops bool) {
-			r.Walk(func(r *engine.Route) { drops = drops || r.Way == engine.Rule })
+			r.Walk(func(r *engine.Route) {
+				drops = drops || r.Way == engine.Rule ||
+					r.Way == engine.Shortest && slices.ContainsFunc(r.To, func(to int) bool { return dropsSome(&m.Stations[to]) })
+			})
 			if drops {
 				successors(r, f.class, func(to int) { after.To = append(after.To, to) })
 			}
@@ -88,15 +92,32 @@ func (a *analysis) doubtfulLoads() []bool {
 			follow(m.Sources[i].To, false)
 		}
 		for _, at := range f.order {
-			s := &m.Stations[at]
-			can := featuresOf(s)
-			follow(s.Next, (can.loses || can.abandons) && s.RetryP < 1)
+			follow(m.Stations[at].Next, dropsSome(&m.Stations[at]))
 		}
 		for _, at := range reached(m, f.class, after) {
 			doubtful[at] = true
 		}
 	}
 	return doubtful
+}
+
+// dropsSome reports whether a customer can leave a station unserved, and for good.
+func dropsSome(s *engine.Station) bool {
+	can := featuresOf(s)
+	return (can.loses || can.abandons) && s.RetryP < 1
+}
+
+// overtime returns about the most that servers who finish their services add to
+// their time on duty, as a share of it.
+func overtime(s *engine.Station, l StationLoad) float64 {
+	if len(s.Counts) == 0 || s.AtEnd != engine.Finish || s.Discipline == engine.Shared || l.Work == 0 {
+		return 0
+	}
+	leaving, onDuty := 0, 0
+	for i, n := range s.Counts {
+		leaving, onDuty = leaving+max(0, n-s.Counts[(i+1)%len(s.Counts)]), onDuty+n
+	}
+	return float64(leaving) * l.Work / l.Rate / (float64(onDuty) * s.Step)
 }
 
 // keptLoad returns the load of those who stay however long the queue.
@@ -171,6 +192,42 @@ func (a *analysis) warnOfHeavyTails() {
 			}
 		}
 	}
+}
+
+// warnOfLeaks warns of the first station at which a closed population can shrink.
+func (a *analysis) warnOfLeaks() {
+	m, most := a.model, a.mostPresent()
+	for _, source := range m.Sources {
+		if !source.Closed {
+			continue
+		}
+		for _, at := range reached(m, source.Class, source.To) {
+			s := m.Stations[at]
+			// Only what can befall this class, once it is inside.
+			if s.Entrance = false; s.Patience.For(source.Class).Of == nil {
+				s.Patience = nil
+			}
+			if s.Capacity >= most {
+				s.Capacity = engine.Unlimited
+			}
+			if dropsSome(&s) {
+				a.warn("Customers of the closed network who are turned away or abandon at station %q never come back, "+
+					"so its population may shrink and the results depend on the length of the run.", s.Name)
+				return
+			}
+		}
+	}
+}
+
+// mostPresent returns how many customers the network can hold at once.
+func (a *analysis) mostPresent() (n int) {
+	for _, s := range a.model.Sources {
+		if endless(s) || len(s.Times) > 0 {
+			return engine.Unlimited
+		}
+		n += s.Initial
+	}
+	return n
 }
 
 // noticeableBias is the share by which a start-up must lower the waits to earn a warning.

@@ -137,12 +137,14 @@ func (m *Model) findOvertaking(order []int) {
 				}
 			}
 			m.eachNext(r.Then, func(to int) { from[to] = disorder })
+			// One who overtakes takes another's turn.
+			m.overtaking = m.overtaking || r.Way == InTurn && origin == disorder || r.Then.takesTurns()
 		})
 	}
+	m.overtaking = len(order) < len(m.Stations)
 	for i := range m.Sources {
 		feed(m.Sources[i].To, outside)
 	}
-	m.overtaking = len(order) < len(m.Stations)
 	for _, i := range order {
 		s := &m.Stations[i]
 		alone := s.Servers == Unlimited && s.Capacity == Unlimited && len(s.Balk) == 0 && !s.compared
@@ -155,6 +157,11 @@ func (m *Model) findOvertaking(order []int) {
 			feed(s.Next, disorder)
 		}
 	}
+}
+
+func (r *Route) takesTurns() (turns bool) {
+	r.Walk(func(r *Route) { turns = turns || r.Way == InTurn })
+	return turns
 }
 
 // findMerges marks the stations where a sequence must go by a customer's number
