@@ -15,7 +15,7 @@ const noArrivals = "it is 0, so nobody comes from this source and it has no effe
 
 func (r *reader) arrivals(f fields) maker[queue.Arrivals] {
 	to := r.route(f.need("to", "the station, or the route, that these customers go to"))
-	batch := r.distribution(f.get("batch"), countOf("customers", 1, maxPresent))
+	batch := r.batch(f.get("batch"))
 	before := r.varying
 	timing := r.timing(f)
 	r.timetable.varyingSources = append(r.timetable.varyingSources, r.varying != before)

@@ -83,8 +83,6 @@ func (r *reader) distribution(v *jsonc.Value, of quantity) maker[rng.Distributio
 	return fold(r, func() maker[rng.Distribution] {
 		switch {
 		case v == nil:
-		case of.whole && isWord(member(v, "dist"), "poisson"):
-			r.fail(member(v, "dist"), `there is no distribution "poisson" for a batch; list the sizes, as in {"dist": "empirical", "values": [1, 2], "weights": [3, 1]}`)
 		case v.Kind == jsonc.Object:
 			if family, found := r.family(v); found {
 				return r.law(v, family, of)
