@@ -1,6 +1,11 @@
 package engine
 
-import "github.com/queueopt/queueopt/internal/calendar"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/queueopt/queueopt/internal/calendar"
+)
 
 // sharing serves everyone present at one speed. It keeps the work that each has
 // been given since the station was last empty, so a change of speed touches no
@@ -38,7 +43,8 @@ func (s *simulation) share(st *station, c *customer) {
 	s.countServing(st, c, 1)
 	c.state, c.started = serving, s.now
 	s.scheduled++
-	st.sharing.done.Push(st.sharing.given+c.work, s.scheduled, c.index)
+	c.event = s.scheduled
+	st.sharing.done.Push(st.sharing.given+c.work, c.event, c.index)
 	if s.settling {
 		s.stir(st)
 	} else {
@@ -57,12 +63,19 @@ func (s *simulation) scheduleShared(st *station) {
 func (s *simulation) finishShared(st *station) {
 	h := &st.sharing
 	h.given, h.updated, h.event = h.done.First().Time(), s.now, 0
-	for h.done.Len() > 0 && h.done.First().Time() <= h.given*(1+roundingError) {
-		c := s.people.all[h.done.First().Item]
+	// The work given is a sum of differences of the clock, and has the clock's errors.
+	reach, first := h.given+float64(s.now*driftError), len(s.moving)
+	for h.done.Len() > 0 && h.done.First().Time() <= reach {
+		s.moving = append(s.moving, s.people.all[h.done.First().Item])
 		h.done.Pop()
+	}
+	finished := s.moving[first:]
+	if len(finished) > 1 { // in the order of joining, which rounding cannot change
+		slices.SortFunc(finished, func(a, b *customer) int { return cmp.Compare(a.event, b.event) })
+	}
+	for _, c := range finished {
 		s.countServing(st, c, -1)
 		c.ended = s.now
 		s.release(st, c)
-		s.moving = append(s.moving, c)
 	}
 }

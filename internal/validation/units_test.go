@@ -77,12 +77,6 @@ func (u unit) model(n queue.Network, settings queue.Settings) (queue.Network, qu
 func TestTheUnitOfTimeChangesNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n, run := endlessNetwork(t)
-		for i := range n.Stations {
-			// Sharing multiplies a rounding error by the number present, until a tie is missed.
-			if s := &n.Stations[i]; s.Discipline == queue.Shared {
-				s.Discipline = queue.FIFO
-			}
-		}
 		settings := queue.Settings{Run: run, Replications: 1, Seed: 5, Metrics: everyMetric(n, periods.Draw(t, "period"))}
 		settings.Metrics = slices.DeleteFunc(settings.Metrics, func(m queue.Metric) bool { return m.P > 0 })
 		u := rapid.SampledFrom([]unit{0.1, 1. / 60, 3600}).Draw(t, "unit")
