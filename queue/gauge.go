@@ -88,8 +88,9 @@ func (l layout) gauge(m Metric, scope engine.Scope) gauge {
 	default:
 		g.above, g.below = l.plan.Sum(scope, g.top), l.plan.Sum(scope, g.bottom)
 	}
+	alwaysZero := l.closed && scope.Station == engine.All && (g.count || g.top == engine.Departed)
 	// Under a search, another design may be random where this one is not.
-	if (l.search || !l.deterministic) && g.possible(can) && !(l.closed && scope.Station == engine.All && (g.count || g.top == engine.Departed)) {
+	if (l.search || !l.deterministic) && g.possible(can) && !alwaysZero {
 		g.unseen = 1
 		if !g.quantile && (g.top == engine.Wait || g.top == engine.Sojourn) {
 			g.unseen = scale

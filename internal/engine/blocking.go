@@ -56,7 +56,7 @@ func (s *simulation) moveHolding() {
 			s.moving = append(s.moving, c)
 			continue
 		}
-		if !r.compares() {
+		if c.choosing = r.compares(); !c.choosing {
 			c.target = s.pick(c, r)
 		}
 		held = append(held, c)
@@ -64,28 +64,31 @@ func (s *simulation) moveHolding() {
 	for patient := true; len(held) > 0; {
 		later := held[:0]
 		for _, c := range held {
-			r := c.station.Next.For(int(c.class))
-			if patient && s.givesWay(c, r) {
+			if c.choosing && !s.chooseLate(c, patient) || patient && c.givesWayAt(c.target) {
 				later = append(later, c)
-				continue
+			} else {
+				s.moveOrBlock(c)
 			}
-			if r.compares() { // only now, so that it sees those who went before it
-				c.target = s.pick(c, r)
-			}
-			s.moveOrBlock(c)
 		}
 		held, patient = later, len(later) < len(held)
 	}
 	s.holding = s.holding[:0]
 }
 
-// givesWay reports whether someone is about to leave a station that c may go to.
-func (s *simulation) givesWay(c *customer, r *Route) bool {
-	emptying := func(to *station) bool { return to != nil && to != c.station && to.leaving > 0 }
-	if r.compares() {
-		return slices.ContainsFunc(r.To, func(to int) bool { return emptying(&s.sites[to]) })
+// givesWayAt reports whether someone is about to leave a station other than c's own.
+func (c *customer) givesWayAt(to *station) bool {
+	return to != nil && to != c.station && to.leaving > 0
+}
+
+// chooseLate picks by the numbers present just as c moves, so that it sees those
+// who went before it. It reports false if c should first let others leave.
+func (s *simulation) chooseLate(c *customer, patient bool) bool {
+	r := c.station.Next.For(int(c.class))
+	if patient && slices.ContainsFunc(r.To, func(to int) bool { return c.givesWayAt(&s.sites[to]) }) {
+		return false
 	}
-	return emptying(c.target)
+	c.target = s.pick(c, r)
+	return true
 }
 
 func (s *simulation) moveOrBlock(c *customer) {

@@ -39,6 +39,8 @@ type customer struct {
 	outcome Outcome
 	// interrupted says that first, queued, wait and service are set.
 	interrupted bool
+	// choosing says that a finished customer has no target until it moves.
+	choosing bool
 
 	deadline      float64 // when patience runs out
 	first, queued float64 // when service first began, and the latest wait
