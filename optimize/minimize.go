@@ -58,7 +58,7 @@ func Minimize(ctx context.Context, p Problem, s Settings, method Method) (*Resul
 		r.result, err = nil, ctx.Err()
 	}
 	result := r.complete()
-	result.Today = today
+	result.Today = sharpest(today, result)
 	return result, err
 }
 
@@ -100,6 +100,22 @@ func (r *Run) measureToday(ctx context.Context) (*Design, error) {
 	}
 	design := r.describe(today)
 	return &design, nil
+}
+
+// sharpest returns today's design with the result's own figures, if it has any for
+// that design, so that one design is not given two sets.
+func sharpest(today *Design, result *Result) *Design {
+	known := []Design{result.Design}
+	for _, fewer := range result.OneFewer {
+		known = append(known, fewer.Design)
+	}
+	for _, d := range known {
+		if today != nil && d.Replications > 0 && slices.Equal(d.X, today.X) {
+			d.X, d.Means, d.Constraints = today.X, slices.Clone(d.Means), slices.Clone(d.Constraints)
+			return &d
+		}
+	}
+	return today
 }
 
 // complete returns the result with the parts that are the same for every method.

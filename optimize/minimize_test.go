@@ -162,3 +162,14 @@ func TestBadInputIsNamed(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 }
+
+func TestOneDesignHasOneSetOfFigures(t *testing.T) {
+	p := line("", 1, 0.8, 9).problem // a rate of 3 stays for 0.5, and one of 2 for 1
+	p.Variables[0].Integer = true
+	p.Today = []float64{3}
+	result := solve(t, p, optimize.Settings{Seed: 1}, nil)
+	assert.Equal(t, result.Constraints[0].Estimate, result.Today.Constraints[0].Estimate)
+	p.Today = []float64{2}
+	result = solve(t, p, optimize.Settings{Seed: 1}, nil)
+	assert.Equal(t, result.OneFewer[0].Constraints[0].Estimate, result.Today.Constraints[0].Estimate)
+}

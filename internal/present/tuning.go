@@ -29,7 +29,9 @@ func Tuning(t *app.Tuning) string {
 	p.limits(t)
 	p.shortfalls(t)
 	p.atBounds(t)
-	p.oneFewer(t)
+	if t.Status != app.Infeasible { // less of what is already too little is no news
+		p.oneFewer(t)
+	}
 	p.say("%s, method %s, seed %d.", display.Plural(t.Simulations, "simulation"), t.Method, t.Seed)
 	return p.String()
 }
@@ -173,7 +175,7 @@ func consequence(constraints []app.Constraint, timeUnit string) string {
 	worst := slices.MaxFunc(constraints, func(a, b app.Constraint) int { return urgency(a) - urgency(b) })
 	estimate, _ := beside(worst, timeUnit)
 	switch {
-	case !worst.Estimate.Exists():
+	case !worst.Estimate.Exists() && !worst.Holds:
 		return "not run"
 	case worst.Misses:
 		return fmt.Sprintf("miss %s, with %s", worst.Text, estimate)
