@@ -12,6 +12,10 @@ import (
 // stay in the first-level cache.
 const laneBlock = 64
 
+// keptBlocks of gaps are kept from finding the windows, to save drawing them again.
+// More would no longer fit the second-level cache.
+const keptBlocks = 64
+
 type vectors = [laneBlock]kernel.Vector
 
 // A bundle is up to eight columns, one a lane. The trials of a column have one
@@ -30,8 +34,10 @@ type lanes struct {
 	keys    [][kernel.Lanes]draw.Key
 	layers  []*layer
 
-	gaps, draws, starts, waits vectors
-	spare                      *vectors
+	// gaps are the block's: one of those kept, or else drawnGaps.
+	gaps, spare                     *vectors
+	kept                            []vectors
+	drawnGaps, draws, starts, waits vectors
 }
 
 // A layer is the nth trial of each column.
@@ -78,6 +84,7 @@ func (l *lanes) replicate(ctx context.Context, b bundle, trials []Trial, rows []
 	layers := l.load()
 	run, source := l.model.Run, &l.model.Sources[0]
 	total := run.Skip + run.Customers
+	l.kept = l.kept[:0]
 	if run.Customers > 0 && l.plan.windowed {
 		if err := l.findWindows(ctx, layers); err != nil {
 			return err
@@ -93,7 +100,12 @@ func (l *lanes) replicate(ctx context.Context, b bundle, trials []Trial, rows []
 			size = min(size, total-first)
 		}
 		drawn := (size + kernel.Batch - 1) &^ (kernel.Batch - 1)
-		source.Gap.shape.Lanes(l.gaps[:drawn], &l.gapKeys, uint64(first), 0)
+		if block := first / laneBlock; block < len(l.kept) {
+			l.gaps = &l.kept[block]
+		} else {
+			l.gaps = &l.drawnGaps
+			source.Gap.shape.Lanes(l.gaps[:drawn], &l.gapKeys, uint64(first), 0)
+		}
 		for _, y := range layers {
 			if y.leads() {
 				l.arrive(y.inflow, size, run.Skip-first)
@@ -170,6 +182,11 @@ func (l *lanes) findWindows(ctx context.Context, layers []*layer) error {
 	for first, total := 0, run.Skip+run.Customers; first < total; first += laneBlock {
 		if first%eventsPerInspection == 0 && ctx.Err() != nil {
 			return ctx.Err()
+		}
+		l.gaps = &l.drawnGaps
+		if block := len(l.kept); block < keptBlocks {
+			l.kept = slices.Grow(l.kept, 1)[:block+1]
+			l.gaps = &l.kept[block]
 		}
 		l.model.Sources[0].Gap.shape.Lanes(l.gaps[:], &l.gapKeys, uint64(first), 0)
 		for _, y := range layers {

@@ -45,16 +45,51 @@ func (u *unit) exponential() {
 	carry, fraction, sqrtHalf := u.bits(oneBits-sqrtHalfBits), u.bits(1<<52-1), u.bits(sqrtHalfBits)
 	// A small integer set in the fraction of 2⁵² converts it, which AVX2 cannot.
 	two52, bias := u.number(0x1p52), u.number(0x1p52+1023)
-	u.invert(u.lanes/2, func(p value) value {
+	// reduce leaves the exponent's part of the result in p, and returns what the series needs.
+	reduce := func(p value) (s value) {
 		bits := u.apply(u.VPADDQ, u.sub(one, p), carry)
 		m := u.apply(u.VPADDQ, u.and(bits, fraction), sqrtHalf)
-		s := u.div(u.sub(m, one), u.add(m, one))
+		s = u.div(u.sub(m, one), u.add(m, one))
 		k := u.sub(u.or(u.shiftRight(bits, 52), two52), bias)
 		u.store(p, u.mul(k, minusLn2))
+		return s
+	}
+	finish := func(p, s value) value {
 		logM := u.mul(s, u.polynomial(u.mul(s, s), func(first int) []value { return c[first:] }))
 		return u.sub(p, logM)
-	})
+	}
+	if u.wide() {
+		u.invert(u.lanes/2, func(p value) value { return finish(p, reduce(p)) })
+	} else {
+		u.overlap(reduce, finish)
+	}
 	u.end()
+}
+
+// overlap is invert in two stages, the first a batch ahead of the second. The
+// processor then has other work while it waits for a division.
+func (u *unit) overlap(first func(p value) value, second func(p, carried value) value) {
+	registers := batch / u.lanes
+	numbers, left := u.word(u.Param("u").Base()), u.word(u.Param("u").Len())
+	current := memory(operand.Mem{Base: numbers}, registers, u.bytes())
+	next := memory(operand.Mem{Base: numbers, Disp: 8 * batch}, registers, u.bytes())
+	empty := u.label("empty")
+	u.SUBQ(operand.U32(batch), left)
+	u.JLT(operand.LabelRef(empty))
+	carried := first(current)
+	// Two vectors at a time leave registers enough for the second stage.
+	pairs := func(then func(i, j int)) {
+		for i := 0; i < registers; i += 2 {
+			u.store(current[i:i+2], second(current[i:i+2], carried[i:i+2]))
+			then(i, i+2)
+		}
+	}
+	u.while(left, batch, func() {
+		pairs(func(i, j int) { u.store(carried[i:j], first(next[i:j])) })
+		u.ADDQ(operand.U32(8*batch), numbers)
+	})
+	pairs(func(int, int) {})
+	u.Label(empty)
 }
 
 func (u *unit) interval() {
