@@ -11,7 +11,7 @@ const (
 	// searchGoal is the loss from noisy slopes, and marginGoal that from the
 	// margins of the check, below which more precision is not worth having.
 	searchGoal = 4e-5
-	marginGoal = 5e-4
+	marginGoal = 6e-4
 	// Without a budget, a loss of 0.1% is worth secondsPerLoss, but one above
 	// greatestLoss is never accepted to save time.
 	secondsPerLoss = 2 / 1e-3
