@@ -275,6 +275,15 @@ func TestWhatTheBrokerLosesIsSentAgain(t *testing.T) {
 	}
 }
 
+func TestAQueueThatGivesOutNothingIsReplaced(t *testing.T) {
+	r := newRig(t, BrokerOptions{})
+	j := r.open(nil, 3)
+	_, err := j.client.js.PauseConsumer(t.Context(), j.id.stream(), consumerName, time.Now().Add(time.Hour))
+	require.NoError(t, err)
+	r.hire(r.options(), 1, opener(3, awkward))
+	require.NoError(t, <-r.start(j, 10))
+}
+
 func TestOnlyAnAbandonedQueueIsSwept(t *testing.T) {
 	r := newRig(t, BrokerOptions{})
 	live, killed := r.open(nil, 3), r.open(nil, 3)

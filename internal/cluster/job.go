@@ -32,6 +32,9 @@ type Job struct {
 	inbox       *nats.Subscription
 	stop        context.CancelFunc
 	background  sync.WaitGroup
+	// stalled counts the beats for which the queue has stood at delivered. Only mend uses them.
+	stalled   int
+	delivered uint64
 
 	mu      sync.Mutex
 	crew    crew
@@ -134,11 +137,28 @@ func (j *Job) mend(ctx context.Context) {
 		} else if ctx.Err() == nil {
 			c.noteOnce("The broker has lost the work queue, and cannot make it again yet: %v.", err)
 		}
+	case err == nil && j.stuck(consumer.CachedInfo()):
+		_ = c.js.DeleteStream(ctx, j.id.stream()) // the next beat makes it again
 	case err == nil && consumer.CachedInfo().NumPending == 0 && consumer.CachedInfo().NumAckPending == 0:
 		j.resend(asked.Add(-c.options.beat))
 	case err != nil && ctx.Err() == nil && c.conn.IsConnected() && reconnects == c.conn.Stats().Reconnects:
 		c.noteOnce("The work queue does not answer (%v); waiting for the server that holds it.", err)
 	}
+}
+
+// stuck reports whether, for a whole lease, batches were awaited and workers were
+// asking for them, yet the queue gave out none. Sending more to it would not help.
+func (j *Job) stuck(queue *jetstream.ConsumerInfo) bool {
+	j.mu.Lock()
+	awaited := len(j.pending) > 0
+	j.mu.Unlock()
+	switch {
+	case !awaited || queue.NumAckPending > 0 || queue.Delivered.Consumer != j.delivered || j.stalled > leaseBeats:
+		j.stalled, j.delivered = 0, queue.Delivered.Consumer
+	case queue.NumWaiting > 0:
+		j.stalled++
+	}
+	return j.stalled > leaseBeats
 }
 
 // resend queues again each awaited batch that was last sent before then.
