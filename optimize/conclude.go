@@ -60,13 +60,8 @@ func (t *tuner) modelServes() bool {
 	if m == nil || m.weight < fewEvents*t.scarcity {
 		return false
 	}
-	binding, doubt := 0, 0.0
-	for j, y := range t.y {
-		if y > 0 {
-			binding, doubt = binding+1, max(doubt, m.slopeDoubt(j+1))
-		}
-	}
-	return !t.noisy(m) || binding > 1 && doubt < murkyDoubt
+	limits, doubt := t.bindingDoubt(m)
+	return !t.noisy(m) || limits > 1 && doubt < murkyDoubt
 }
 
 // priceWithoutMargins sets the multipliers of a design that passed although its

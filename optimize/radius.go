@@ -77,12 +77,21 @@ func (t *tuner) narrow(m *model, o outlook) bool {
 // noisy reports whether the slope of a binding limit is so uncertain that a
 // short step cannot be told from noise.
 func (t *tuner) noisy(m *model) bool {
+	_, doubt := t.bindingDoubt(m)
+	return doubt > murkyDoubt/3
+}
+
+// bindingDoubt returns how many limits bind, and the greatest doubt in their slopes.
+func (t *tuner) bindingDoubt(m *model) (limits int, doubt float64) {
 	for j, y := range t.y {
-		if y > 0 && m.slopeDoubt(j+1) > murkyDoubt/3 {
-			return true
+		if y > 0 {
+			limits++
+			if own := m.slopeDoubt(j + 1); own > doubt {
+				doubt = own
+			}
 		}
 	}
-	return false
+	return limits, doubt
 }
 
 // sharpen narrows the radii of a problem without noise, where that is free, and
